@@ -1,46 +1,37 @@
 """Optical turbulence: a profile gives Cn²(z), a path gives z(s), and effects integrate the two."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from propagation._errors import InputError, InputWarning, RangeWarning
-from propagation._lazy import on_first_use
 from propagation._version import __version__ as __version__
 
-if TYPE_CHECKING:
-    from propagation import air, inversion, io, optics, plots, profiles, studies, units
-    from propagation.optics import (
-        Annulus,
-        Effects,
-        LineFilter,
-        Passband,
-        Path,
-        RadialFilter,
-        effects,
-        scaled_to,
-        weighting_function,
-    )
-else:
-    __getattr__, __dir__ = on_first_use(__name__)
-
-__all__ = [
-    "Annulus",
-    "Effects",
-    "InputError",
-    "InputWarning",
-    "LineFilter",
-    "Passband",
-    "Path",
-    "RadialFilter",
-    "RangeWarning",
-    "air",
-    "effects",
-    "inversion",
-    "io",
-    "optics",
-    "plots",
-    "profiles",
-    "scaled_to",
-    "studies",
-    "units",
-    "weighting_function",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submodules=[
+        "air",
+        "constants",
+        "inversion",
+        "io",
+        "optics",
+        "plots",
+        "profiles",
+        "studies",
+        "units",
+    ],
+    submod_attrs={
+        "_errors": ["Argument", "InputError", "InputWarning", "RangeWarning"],
+        "_flags": ["Flag", "has_flag"],
+        "_registry": ["Registry"],
+        "_times": ["Times"],
+        "optics": [
+            "Annulus",
+            "Effects",
+            "LineFilter",
+            "Passband",
+            "Path",
+            "RadialFilter",
+            "effects",
+            "scaled_to",
+            "weighting_function",
+        ],
+    },
+)

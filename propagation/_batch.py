@@ -1,4 +1,4 @@
-"""Working through a broadcast batch a few rows at a time, and flagging its rows."""
+"""Working through a broadcast batch a few rows at a time."""
 
 import math
 from collections.abc import Iterator
@@ -7,8 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from propagation.units import Array, QuantityLike, Shape
-
-MISSING_INPUT = "an input is missing"
 
 
 @dataclass(frozen=True)
@@ -85,19 +83,3 @@ def chunks(shape: Shape, size: int) -> Iterator[Rows]:
     total, size = math.prod(shape), max(size, 1)
     for start in range(0, total, size):
         yield Rows(shape, np.arange(start, min(start + size, total)))
-
-
-def no_flags(shape: Shape | int) -> Array:
-    """One empty flag for each row. A flag is text that says what is wrong with its row."""
-    return np.full(shape, "", dtype=object)
-
-
-def add_flag(flags: Array, where: Array | bool, reason: str | Array) -> None:
-    """Append a reason (one for all, or one for each row) to the flags of some rows, in place."""
-    where = np.broadcast_to(where, flags.shape)
-    if where.any():
-        old = flags[where]
-        new = np.broadcast_to(np.asarray(reason, dtype=object), flags.shape)[where]
-        earlier = old != ""
-        new[earlier] = old[earlier] + "; " + new[earlier]
-        flags[where] = new

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from propagation._errors import InputError
+from propagation._errors import Argument, InputError
 from propagation.units import Array
 
 EPOCH = datetime(1970, 1, 1)
@@ -85,7 +85,9 @@ class Times:
         try:
             flat = cls.from_moments([_moment(item) for item in values.flat])
         except ValueError as error:
-            raise InputError(f"time: {error}; write it as 2021-06-01T12:00-04:00") from None
+            raise InputError(
+                f"{error}; write it as 2021-06-01T12:00-04:00", argument="time"
+            ) from None
         return cls(flat.clock.reshape(values.shape), flat.offset.reshape(values.shape))
 
     @property
@@ -101,8 +103,10 @@ class Times:
         """Since 1970, for work that must know the zone."""
         if not self.zoned:
             raise InputError(
-                "time: the sun's position needs the time zone, and these times state none; "
-                "write them with an offset, or give --timezone"
+                "the sun's position needs the time zone, and these times state none; "
+                "write them with an offset, or give ",
+                Argument("timezone"),
+                argument="time",
             )
         return self.seconds
 

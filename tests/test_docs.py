@@ -43,8 +43,8 @@ def test_links_names_and_options_exist(page):
             assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text().lower()
     for package, name in re.findall(r"`(air|profiles|optics|inversion|studies|io)\.(\w+)`", text):
         assert name in getattr(pr, package).__all__
-    commands = _parser()._subparsers._group_actions[0].choices
-    known = {option for name in _COMMANDS for option in commands[name]._option_string_actions}
+    commands = [_parser([name])._subparsers._group_actions[0].choices[name] for name in _COMMANDS]
+    known = {option for command in commands for option in command._option_string_actions}
     assert set(re.findall(r"`(--[a-z0-9-]+)", text)) <= known
 
 

@@ -5,7 +5,8 @@ from astropy.table import MaskedColumn
 from astropy.utils.masked import Masked
 
 import propagation as pr
-from propagation.units import CN2, kinds, parse_unit, to_si, unit_text
+from propagation._spelling import parse_unit, unit_text
+from propagation.units import CN2, kinds, to_si
 from tests.checks import close
 
 

@@ -16,11 +16,11 @@ from functools import cache
 import numpy as np
 from scipy import fft
 
-from propagation.inversion._saturation import terms
+from propagation.inversion.stellar._saturation import terms
 from propagation.io import read_instrument
-from propagation.optics import Passband
+from propagation.optics import Passband, seeing_from_cn2_integral
 from propagation.optics._fresnel import airy
-from propagation.optics._kolmogorov import SPECTRUM, seeing_of
+from propagation.optics._kolmogorov import SPECTRUM
 from propagation.units import Array
 
 CASES, SCREENS_EACH, SIZE, PIXEL = 3000, 3, 512, 3e-3
@@ -49,7 +49,7 @@ def random_profile(random: np.random.Generator) -> tuple[Array, Array]:
         shares = random.dirichlet(np.full(distances.size, 0.8))
         first = next(iter(INSTRUMENT.weights(distances).values())).value
         integrals = shares * 1.5 * random.random() ** 1.5 / (shares @ first)
-        if seeing_of(integrals.sum(), 2 * np.pi / K) < WORST_SEEING:
+        if seeing_from_cn2_integral.si(integrals.sum(), 2 * np.pi / K) < WORST_SEEING:
             break
     if random.random() < 0.5:
         distances = np.append(distances, random.uniform(0, 100))

@@ -5,13 +5,14 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
+from propagation._checks import all_to_si
 from propagation._roots import rising_root
 from propagation._times import Times
-from propagation.air._overland import Surface, surface_from
-from propagation.air._similarity import FRICTION_VELOCITY
-from propagation.air._sun import SOLAR_CONSTANT, Sun, sun_from
-from propagation.air._thermodynamics import coriolis, heat_per_kelvin
-from propagation.units import Array, Kind, Quantity, QuantityLike, all_to_si, checked, kinds
+from propagation.air._thermodynamics import coriolis, volumetric_heat_capacity
+from propagation.air.sun import SOLAR_CONSTANT, Sun, sun_from
+from propagation.air.surface import Surface, daytime_heating, surface_from
+from propagation.constants import SEA_LEVEL_PRESSURE
+from propagation.units import Array, Kind, Quantity, QuantityLike, checked, kinds
 
 _ENTRAINMENT = 0.2
 """The heat flux down through the inversion, as a share of that from the ground."""
@@ -24,7 +25,9 @@ _GRADIENT = Kind(
 
 
 @checked(u.m, heating=Kind("a time integral of temperature flux", u.K * u.m), stability=_GRADIENT)
-def mixing_height_from_heating(heating: Array, stability: Array | float = _STABILITY) -> Array:
+def mixing_height_from_heating(
+    heating: QuantityLike, stability: QuantityLike | float = _STABILITY
+) -> Array:
     """The depth h that a day's `heating`, ∫ w′θ′ dt, can mix: h² = h₀² + 2 (1 + 2A) heating / γ.
 
     This is the heat budget of a well-mixed layer that entrains a share A = 0.2 of the surface
@@ -42,8 +45,10 @@ def heating_so_far(
         sun = Sun(np.zeros(()), np.zeros(()), np.zeros(np.shape(irradiance)))
     clearness = np.minimum(irradiance / np.maximum(sun.height, 0.05), SOLAR_CONSTANT)
     heights, step = sun.day_so_far()
-    flux = sum(np.maximum(surface._heating(clearness * each, temperature), 0) for each in heights)
-    return flux * step / heat_per_kelvin(temperature, pressure)
+    flux = sum(
+        np.maximum(daytime_heating(surface, clearness * each, temperature), 0) for each in heights
+    )
+    return flux * step / volumetric_heat_capacity.si(temperature, pressure)
 
 
 def mixing_height(
@@ -53,7 +58,7 @@ def mixing_height(
     *,
     irradiance: QuantityLike,
     air_temperature: QuantityLike,
-    pressure: QuantityLike = 101325.0,
+    pressure: QuantityLike = SEA_LEVEL_PRESSURE,
     surface: Surface | str = "default",
     stability: QuantityLike = _STABILITY,
 ) -> Quantity:
@@ -103,11 +108,13 @@ def tofsted_mixing_height(time: Any, cloud_cover: QuantityLike = 0.3) -> Quantit
 
 @checked(
     u.m,
-    friction_velocity=FRICTION_VELOCITY,
+    friction_velocity=kinds.friction_velocity,
     obukhov_length=kinds.obukhov_length.but(low=0),
     latitude=kinds.latitude,
 )
-def zilitinkevich_depth(friction_velocity: Array, obukhov_length: Array, latitude: Array) -> Array:
+def zilitinkevich_depth(
+    friction_velocity: QuantityLike, obukhov_length: QuantityLike, latitude: QuantityLike
+) -> Array:
     """The stable layer's depth, 0.4 √(u* L / f): Thiermann and Kohnle (1988), eq. 12.
 
     It grows without bound towards the equator, so f is held at its value for 10°.
@@ -117,7 +124,7 @@ def zilitinkevich_depth(friction_velocity: Array, obukhov_length: Array, latitud
 
 
 @checked(u.m, wind_speed=kinds.surface_wind)
-def nieuwstadt_depth(wind_speed: Array) -> Array:
+def nieuwstadt_depth(wind_speed: QuantityLike) -> Array:
     """The stable layer's depth on a clear night, 28 u^(3/2), from the wind at 10 m.
 
     Nieuwstadt's relation, as given by Ryznar and Bartlo (1986), section 1.2.2.

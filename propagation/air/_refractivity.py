@@ -1,22 +1,20 @@
 """From fluctuations of temperature and humidity to those of the refractive index."""
 
-import math
-
 import astropy.units as u
 import numpy as np
 
 from propagation._errors import InputError, RangeWarning, warn
-from propagation.units import CN2, CT2, Array, Kind, checked, kinds
+from propagation._wavelengths import warn_beyond_infrared
+from propagation.units import CN2, CT2, Array, Kind, QuantityLike, checked, kinds
 
 _VAPOUR = u.kg / u.m**3
-BOWEN_RATIO = Kind("a Bowen ratio", u.one, low=-math.inf, infinite=True)
 _CQ2 = Kind("a C_Q² value", _VAPOUR**2 * CN2, high=1e-3)
 _CTQ = Kind("a C_TQ value", u.K * _VAPOUR * CN2, low=-0.1, high=0.1)
 _AIR = {
     "temperature": kinds.temperature,
     "pressure": kinds.pressure,
     "wavelength": kinds.wavelength,
-    "bowen_ratio": BOWEN_RATIO,
+    "bowen_ratio": kinds.bowen_ratio,
     "cq2": _CQ2,
     "ctq": _CTQ,
 }
@@ -51,25 +49,17 @@ def bowen_factor(bowen_ratio: Array | None, wavelength: Array | float | None = N
         return np.ones(())
     if np.any(np.abs(bowen_ratio) < 0.05):
         raise InputError(
-            "bowen_ratio: within 0.05 of zero, humidity outweighs temperature, and the "
-            "correction fails; give cq2 and ctq instead"
+            "within 0.05 of zero, humidity outweighs temperature, and the "
+            "correction fails; give cq2 and ctq instead",
+            argument="bowen_ratio",
         )
     _warn_outside_near_infrared(wavelength)
     return (1 + 0.03 / bowen_ratio) ** 2
 
 
-def warn_beyond_infrared(wavelength: Array | float | None) -> None:
-    if wavelength is not None and np.any(wavelength > 30e-6):
-        warn(
-            "beyond 30 µm, water vapour can far outweigh temperature in Cn²; the built-in profiles "
-            "and the relation to C_T² leave that out",
-            RangeWarning,
-        )
-
-
 def _warn_outside_near_infrared(wavelength: Array | float | None) -> None:
     if wavelength is not None and np.any((wavelength < 0.3e-6) | (wavelength > 3e-6)):
-        warn("humidity's part in Cn² is modelled for 0.3 to 3 µm only", RangeWarning)
+        warn("humidity's part in Cn² is modelled for 0.3 to 3 µm only", category=RangeWarning)
 
 
 def _humidity_terms(
@@ -89,14 +79,14 @@ def _humidity_terms(
 
 @checked(CN2, ct2=kinds.ct2, **_AIR)
 def cn2_from_ct2(
-    ct2: Array,
-    temperature: Array,
-    pressure: Array,
+    ct2: QuantityLike,
+    temperature: QuantityLike,
+    pressure: QuantityLike,
     *,
-    wavelength: Array | None = None,
-    bowen_ratio: Array | None = None,
-    cq2: Array | None = None,
-    ctq: Array | None = None,
+    wavelength: QuantityLike = None,
+    bowen_ratio: QuantityLike = None,
+    cq2: QuantityLike = None,
+    ctq: QuantityLike = None,
 ) -> Array:
     """Cn² = A² C_T² + 2 A B C_TQ + B² C_Q², where A = ∂n/∂T and B = ∂n/∂Q.
 
@@ -114,14 +104,14 @@ def cn2_from_ct2(
 
 @checked(CT2, cn2=kinds.cn2, **_AIR)
 def ct2_from_cn2(
-    cn2: Array,
-    temperature: Array,
-    pressure: Array,
+    cn2: QuantityLike,
+    temperature: QuantityLike,
+    pressure: QuantityLike,
     *,
-    wavelength: Array | None = None,
-    bowen_ratio: Array | None = None,
-    cq2: Array | None = None,
-    ctq: Array | None = None,
+    wavelength: QuantityLike = None,
+    bowen_ratio: QuantityLike = None,
+    cq2: QuantityLike = None,
+    ctq: QuantityLike = None,
 ) -> Array:
     """The inverse of `cn2_from_ct2`; NaN where humidity alone would exceed `cn2`."""
     slope = per_kelvin(temperature, pressure, wavelength)

@@ -3,29 +3,22 @@
 import astropy.units as u
 import numpy as np
 
-from propagation.units import Array, checked, kinds
-
-GRAVITY = 9.8
-"""m/s², as all the similarity papers round it."""
-GAS_CONSTANT = 287.053
-"""Of dry air, J/(kg K)."""
-HEAT_CAPACITY = 1005.0
-"""Of dry air at constant pressure, J/(kg K)."""
-LAPSE_RATE = 0.0098
-"""Dry adiabatic, K/m."""
-MOLAR_RATIO = 0.622
-"""Of water vapour to dry air."""
-FREEZING = 273.15
-STEFAN_BOLTZMANN = 5.670374e-8
-STANDARD_GRAVITY = 9.80665
-"""m/s², which defines geopotential height."""
+from propagation.constants import (
+    FREEZING,
+    GAS_CONSTANT,
+    HEAT_CAPACITY,
+    MOLAR_RATIO,
+    SEA_LEVEL_PRESSURE,
+    STANDARD_GRAVITY,
+)
+from propagation.units import Array, QuantityLike, checked, kinds
 
 _MAGNUS = (611.2, 17.67, 243.5)
 _EARTH_ROTATION = 7.2921e-5
 
 
 @checked(u.Pa, temperature=kinds.temperature)
-def saturation_vapour_pressure(temperature: Array) -> Array:
+def saturation_vapour_pressure(temperature: QuantityLike) -> Array:
     """Over water: 611.2 exp[17.67 t / (t + 243.5)] Pa with t in °C, the Magnus form."""
     at_freezing, slope, offset = _MAGNUS
     celsius = temperature - FREEZING
@@ -33,13 +26,13 @@ def saturation_vapour_pressure(temperature: Array) -> Array:
 
 
 @checked(u.one, temperature=kinds.temperature, dew_point=kinds.temperature)
-def relative_humidity(temperature: Array, dew_point: Array) -> Array:
+def relative_humidity(temperature: QuantityLike, dew_point: QuantityLike) -> Array:
     """As a fraction."""
     return saturation_vapour_pressure.si(dew_point) / saturation_vapour_pressure.si(temperature)
 
 
 @checked(u.K, temperature=kinds.temperature, relative_humidity=kinds.humidity.but(positive=True))
-def dew_point(temperature: Array, relative_humidity: Array) -> Array:
+def dew_point(temperature: QuantityLike, relative_humidity: QuantityLike) -> Array:
     """The temperature at which the air would saturate."""
     at_freezing, slope, offset = _MAGNUS
     log = np.log(relative_humidity * saturation_vapour_pressure.si(temperature) / at_freezing)
@@ -49,26 +42,29 @@ def dew_point(temperature: Array, relative_humidity: Array) -> Array:
 @checked(
     u.one, temperature=kinds.temperature, relative_humidity=kinds.humidity, pressure=kinds.pressure
 )
-def specific_humidity(temperature: Array, relative_humidity: Array, pressure: Array) -> Array:
+def specific_humidity(
+    temperature: QuantityLike, relative_humidity: QuantityLike, pressure: QuantityLike
+) -> Array:
     """Mass of water vapour in a mass of moist air."""
     vapour = relative_humidity * saturation_vapour_pressure.si(temperature)
     return MOLAR_RATIO * vapour / (pressure - (1 - MOLAR_RATIO) * vapour)
 
 
 @checked(u.kg / u.m**3, temperature=kinds.temperature, relative_humidity=kinds.humidity)
-def absolute_humidity(temperature: Array, relative_humidity: Array) -> Array:
+def absolute_humidity(temperature: QuantityLike, relative_humidity: QuantityLike) -> Array:
     """Mass of water vapour in a volume."""
     vapour = relative_humidity * saturation_vapour_pressure.si(temperature)
     return MOLAR_RATIO * vapour / (GAS_CONSTANT * temperature)
 
 
 @checked(u.kg / u.m**3, temperature=kinds.temperature, pressure=kinds.pressure)
-def density(temperature: Array, pressure: Array) -> Array:
+def density(temperature: QuantityLike, pressure: QuantityLike) -> Array:
     """Of dry air."""
     return pressure / (GAS_CONSTANT * temperature)
 
 
-def heat_per_kelvin(temperature: Array, pressure: Array) -> Array:
+@checked(u.J / u.m**3 / u.K, temperature=kinds.temperature, pressure=kinds.pressure)
+def volumetric_heat_capacity(temperature: QuantityLike, pressure: QuantityLike) -> Array:
     """ρ cp, which turns a temperature flux into a heat flux."""
     return HEAT_CAPACITY * density.si(temperature, pressure)
 
@@ -97,20 +93,20 @@ def pressure_ratio(thinning: Array) -> Array:
 
 
 @checked(u.K, altitude=_ALTITUDE)
-def standard_temperature(altitude: Array) -> Array:
+def standard_temperature(altitude: QuantityLike) -> Array:
     """Of the 1976 US standard atmosphere, at a geopotential height above sea level."""
     return np.interp(altitude, _LEVELS, _TEMPERATURES)
 
 
 @checked(u.Pa, altitude=_ALTITUDE)
-def standard_pressure(altitude: Array) -> Array:
+def standard_pressure(altitude: QuantityLike) -> Array:
     """Of the 1976 US standard atmosphere, at a geopotential height above sea level."""
     steps = np.diff(_LEVELS) / log_mean(_TEMPERATURES[:-1], _TEMPERATURES[1:])
     at_levels = np.concatenate([[0], np.cumsum(steps)]) - steps[0]
     layer = np.searchsorted(_LEVELS, altitude, "right") - 1
     mean = log_mean(_TEMPERATURES[layer], standard_temperature.si(altitude))
     climbed = at_levels[layer] + (altitude - _LEVELS[layer]) / mean
-    return 101325 * pressure_ratio(climbed)
+    return SEA_LEVEL_PRESSURE * pressure_ratio(climbed)
 
 
 def log_mean(first: Array, second: Array) -> Array:

@@ -7,6 +7,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from propagation._errors import InputError, InputWarning, RangeWarning
@@ -24,6 +25,8 @@ from propagation.cli import (
     _weather,
     _weights,
 )
+from propagation.cli._progress import print_note
+from propagation.cli._spelling import as_option
 
 __all__ = ["main"]
 
@@ -40,6 +43,7 @@ _COMMANDS: dict[str, Any] = {
     "site": _site,
     "night": _night,
 }
+"""Each has `add_arguments` and `run`, and `OPTION_FOR` if an option and its argument differ in name."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -47,18 +51,23 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
+    """Only the command that was typed gets its options, as their choices may have to be loaded."""
     parser = _Parser(prog="propagation", description="Optical turbulence: Cn² and its effects.")
     parser.add_argument("--version", action="version", version=f"propagation {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, module in _COMMANDS.items():
         # Abbreviations are off, because a later option could make one ambiguous.
-        module.add_arguments(
-            commands.add_parser(
-                name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
-            )
+        own = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
         )
+        if name == _command_in(arguments):
+            module.add_arguments(own)
     return parser
+
+
+def _command_in(arguments: Sequence[str]) -> str:
+    return next((word for word in arguments if word in _COMMANDS), "")
 
 
 def _join_negatives(arguments: Sequence[str]) -> list[str]:
@@ -73,7 +82,18 @@ def _join_negatives(arguments: Sequence[str]) -> list[str]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command, and return its exit status: 0, or 2 for bad input."""
+    """Run a command.
+
+    Parameters
+    ----------
+    arguments : sequence of str, optional
+        The words after `propagation`. By default, those of this process.
+
+    Returns
+    -------
+    int
+        The exit status: 0, or 2 for bad input.
+    """
     if arguments is None:
         arguments = sys.argv[1:]
         # Leave by an exception, so that no half-written file stays behind.
@@ -81,23 +101,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    shown = set()
+    renamed = getattr(_COMMANDS.get(_command_in(arguments)), "OPTION_FOR", {})
+    spell, shown = partial(as_option, renamed=renamed), set()
 
     def note(message: Warning | str, *_: Any, **__: Any) -> None:
-        if str(message) not in shown:
-            shown.add(str(message))
-            print(f"note: {message}", file=sys.stderr)
+        if isinstance(message, InputWarning | RangeWarning):
+            message = message.spelled(spell)
+        text = str(message)
+        if text not in shown:
+            shown.add(text)
+            print_note(f"note: {text}")
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.simplefilter("always", RangeWarning)
         warnings.showwarning = note
         try:
-            options = _parser().parse_args(_join_negatives(arguments))
+            options = _parser(arguments).parse_args(_join_negatives(arguments))
             _COMMANDS[options.command].run(options)
             sys.stdout.flush()
         except InputError as error:
-            print(f"error: {error}", file=sys.stderr)
+            print(f"error: {error.spelled(spell)}", file=sys.stderr)
             return 2
         except KeyboardInterrupt:
             return 130

@@ -22,6 +22,8 @@ PATH_OPTIONS = (
     "wind",
 )
 """Those of `add_path_arguments` that have no default."""
+TELESCOPE_OPTIONS = ("wavelength", "zenith", "aperture", "obscuration", "outer_scale", "exposure")
+"""Those of `site` that ask what the turbulence means for a telescope."""
 
 
 def add_path_arguments(parser: ArgumentParser) -> None:
@@ -114,7 +116,8 @@ def second_table_options(options: Namespace) -> dict[str, Any]:
 
 def lengths(text: str | None, option: str) -> Any:
     """A list such as `500m,2km`."""
-    from propagation.units import kinds, single
+    from propagation._checks import single
+    from propagation.units import kinds
 
     return (
         None if text is None else [single(item, option, kinds.distance) for item in text.split(",")]
@@ -164,7 +167,7 @@ def add_site_arguments(parser: ArgumentParser) -> Callable[..., Any]:
 def site_from(options: Namespace) -> "Site":
     from propagation.studies import Site
 
-    return Site(**given(options, *Site._kinds))
+    return Site(**given(options, *Site.parameter_kinds))
 
 
 def roughness_from(options: Namespace) -> dict[str, Any]:

@@ -23,7 +23,8 @@ def run(options: Namespace) -> None:
 
     from propagation.cli import _report as report
     from propagation.optics import effects
-    from propagation.studies._series import effects_table, flagged_effects
+    from propagation.studies import effects_table
+    from propagation.studies.records import flagged_effects
 
     report.check_outputs(
         options, [options.profile, options.surface_profile, options.wind, options.terrain]
@@ -53,7 +54,7 @@ def run(options: Namespace) -> None:
         report.print_json({**results, "wavelength": fx.wavelength})
         return
     print(f"{options.profile} at {fx.wavelength.to('nm'):g}, {fx.wave} wave")
-    print(repr(path).strip("<>"))
+    print(path.description)
     if fx.shape:
         report.print_percentiles(table)
     else:

@@ -29,7 +29,7 @@ def run(options: Namespace) -> None:
         print(f"  source       {model.source}")
     others = [
         name
-        for name in profiles.__all__
+        for name in vars(profiles)["__all__"]
         if name[0].isupper()
         and name not in ("Profile", "Wind", "Sum", "Scaled")
         and name not in (type(model).__name__ for model in models.values())

@@ -32,7 +32,7 @@ def run(options: Namespace) -> None:
     from propagation.studies import NightModel
 
     report.check_outputs(options, [options.sounding], tables=[options.surface_output])
-    given = arguments.given(options, *NightModel._kinds)
+    given = arguments.given(options, *NightModel.parameter_kinds)
     if options.cooling_rate:
         arguments.note_unused(options, "with --cooling-rate", "thermal_inertia")
     if options.sounding:

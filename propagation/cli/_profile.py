@@ -74,6 +74,6 @@ def named_series(text: str, **reading: Any) -> "ProfileSeries":
     changes = [reading.get(name) for name in ("r0", "seeing", "sounding_model")]
     if not any(changes):
         return ProfileSeries(profile)
-    from propagation.io._profiles import as_series
+    from propagation.io.loaders import as_series
 
     return as_series(ProfileSeries(profile), text, *changes)

@@ -3,8 +3,6 @@
 import json
 import os
 import re
-import sys
-import time
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -15,10 +13,11 @@ import astropy.units as u
 import numpy as np
 
 from propagation._errors import InputError, warn
+from propagation._flags import BAD_LINE, as_flag
+from propagation._spelling import unit_text
 from propagation.io import write_table
-from propagation.io._output import replacing, table_suffix
-from propagation.studies._statistics import percentiles
-from propagation.units import unit_text
+from propagation.io.tables import replacing, table_suffix
+from propagation.studies.records import percentiles
 
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 _READABLE_UNITS = {"r0": u.cm, "rho0": u.cm, "theta0": u.urad, "tau0": u.ms, "best_aperture": u.cm}
@@ -68,20 +67,6 @@ def save_figure(file: str, figure: Callable[[Any], Any]) -> None:
 
     with replacing(file) as scratch:
         figure(plots).savefig(scratch, dpi=130)
-
-
-def progress(what: str) -> Callable[[float], None]:
-    """Report a share done on standard error: each tenth, once a run has taken a second."""
-    start, shown = time.monotonic(), 0
-
-    def report(share: float) -> None:
-        nonlocal shown
-        if int(10 * share) > shown and time.monotonic() - start > 1:
-            shown = int(10 * share)
-            end = "\r" if sys.stderr.isatty() and share < 1 else "\n"
-            print(f"{what}: {share:.0%}", end=end, file=sys.stderr, flush=True)
-
-    return report
 
 
 def print_json(results: Mapping[str, Any]) -> None:
@@ -153,6 +138,6 @@ def note_flags(flags: Iterable[str]) -> None:
     """Count the rows with each flag, apart from those that the reader has already named."""
     reasons: Counter[str] = Counter()
     for flag, count in Counter(flags).items():
-        reasons.update({part: count for part in flag.split("; ") if part and part[:5] != "line "})
+        reasons.update({why: count for why in as_flag(flag).reasons if BAD_LINE not in why.codes})
     for reason, count in reasons.most_common():
         warn(f"{count:,} row{'s' * (count != 1)} flagged: {reason}")

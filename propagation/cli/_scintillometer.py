@@ -74,7 +74,7 @@ def run(options: Namespace) -> None:
     from propagation.inversion import Scintillometer
 
     report.check_outputs(options, [options.file, options.weather, options.terrain])
-    instrument = Scintillometer(**arguments.given(options, *Scintillometer._kinds))
+    instrument = Scintillometer(**arguments.given(options, *Scintillometer.parameter_kinds))
     beam, site = _beam(options), arguments.site_from(options)
     settings = arguments.given(
         options,
@@ -100,7 +100,7 @@ def run(options: Namespace) -> None:
     )
     report.save(options, table, lambda plots: plots.scintillometer_figure(table, instrument, beam))
     report.note_flags(table["flag"])
-    facts = {"saturation_onset": instrument.saturation_onset}
+    facts: dict[str, object] = {"saturation_onset": instrument.saturation_onset}
     if options.json:
         report.print_json({**table.columns, **facts})
         return

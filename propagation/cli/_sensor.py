@@ -5,6 +5,7 @@ from typing import Any
 
 from propagation._errors import InputError
 from propagation.cli import _arguments as arguments
+from propagation.cli._progress import progress
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from propagation import io
     from propagation.cli import _report as report
-    from propagation.studies._series import result_table
+    from propagation.studies.records import result_table
 
     sensor = io.read_sensor(options.file, weather=options.weather)
     tables = [options.map_output, options.statistics]
@@ -34,7 +35,8 @@ def run(options: Namespace) -> None:
     if options.picture:
         report.save_figure(options.picture, lambda plots: plots.picture_figure(sensor))
     if sensor.weather:
-        table = sensor.by_row(report.progress("weather"))
+        with progress("weather") as advance:
+            table = sensor.by_row(advance)
         availability = sensor.availability(table)
         report.note_flags(table["flag"])
     elif sensor.performance:
@@ -43,7 +45,8 @@ def run(options: Namespace) -> None:
         table = result_table((), results, {}, sensor.link.flag if sensor.link else "", {})
     table.meta["study"] = options.file
     if options.map or options.map_output:
-        sight = sensor.sight_map(report.progress("map"))
+        with progress("map") as advance:
+            sight = sensor.sight_map(advance)
         results["visible_share"] = sight.visible.mean()
     for file, extra_table in (
         (options.statistics, availability),
@@ -60,7 +63,7 @@ def run(options: Namespace) -> None:
         report.print_json({**results, **spread})
         return
     print(
-        f"{options.file}{', in median weather' if sensor.weather else ''}\n{repr(sensor.path).strip('<>')}"
+        f"{options.file}{', in median weather' if sensor.weather else ''}\n{sensor.path.description}"
     )
     report.print_values({name: value for name, value in results.items() if "_range" not in name})
     if sensor.target:

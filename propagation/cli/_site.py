@@ -6,17 +6,12 @@ from typing import TYPE_CHECKING, Any
 from propagation._errors import InputError
 from propagation.cli import _arguments as arguments
 from propagation.cli import _profile
+from propagation.cli._progress import progress
+from propagation.cli._site_map import run_map
 
 if TYPE_CHECKING:
     from propagation.profiles import Layers
-    from propagation.studies import Grid, SiteStudy
-
-_TELESCOPE = ("wavelength", "zenith", "aperture", "obscuration", "outer_scale", "exposure")
-_FOR_ONE_PLACE = (
-    *_TELESCOPE,
-    *("telescope_heights", "layers", "export", "statistics", "profiles"),
-    *("wind", "receiver_height"),
-)
+    from propagation.studies import SiteStudy
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -53,8 +48,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from propagation import io, profiles
     from propagation.cli import _report as report
-    from propagation.io._netcdf import is_netcdf
-    from propagation.io._site import files_in
+    from propagation.io.formats import is_netcdf
+    from propagation.io.loaders import files_in
     from propagation.studies import SiteStudy
 
     files = files_in([name for name in options.files if name not in profiles.names()])
@@ -79,7 +74,7 @@ def run(options: Namespace) -> None:
         others=[options.export if ini else None],
     )
     if as_map:
-        _run_map(options, io.read_grid(grids))
+        run_map(options, io.read_grid(grids))
         return
     reading, sources = _profile.reading_options(options), list[Any]()
     if grids:
@@ -91,37 +86,11 @@ def run(options: Namespace) -> None:
             )
         ]
     elif files:
-        sources = io.read_site(files, progress=report.progress("files"), **reading)
+        with progress("files") as advance:
+            sources = io.read_site(files, progress=advance, **reading)
     sources += [_profile.named_series(n, **reading) for n in options.files if n in profiles.names()]
     given = arguments.given(options, "tolerance", "longitude", "receiver_height")
     _run_place(options, SiteStudy(sources, wind=arguments.wind_from(options), **given), ini)
-
-
-def _run_map(options: Namespace, grid: "Grid") -> None:
-    import numpy as np
-
-    from propagation import io
-    from propagation._errors import warn
-    from propagation.cli import _report as report
-    from propagation.studies._statistics import percentiles
-
-    if unused := list(arguments.given(options, *_FOR_ONE_PLACE)):
-        raise InputError(
-            f"--{unused[0].replace('_', '-')} is for one place; give --latitude and --longitude"
-        )
-    model = _profile.sounding_model_from(options)
-    summary = io.run_grid(
-        grid, model, options.output, scheduler=options.scheduler, show_progress=True
-    )
-    if lost := np.isnan(summary.sample["seeing"]).mean():
-        warn(f"{lost:.2%} of the columns have missing or too few levels, and are NaN")
-    report.save(options, None, lambda plots: plots.grid_figure(summary))
-    if options.json:
-        medians = {name: percentiles(values)[2] for name, values in summary.sample.items()}
-        report.print_json({**medians, "columns": summary.columns, "note": summary.mean.comment})
-        return
-    print(f"{repr(grid).strip('<>')}; at the zenith and 500 nm, each column counting alike")
-    report.print_spread(summary.sample, summary.columns)
 
 
 def _run_place(options: Namespace, study: "SiteStudy", ini: bool) -> None:
@@ -133,7 +102,9 @@ def _run_place(options: Namespace, study: "SiteStudy", ini: bool) -> None:
     table, statistics, typical = study.table(), study.statistics(), study.typical_profiles
     extras: dict[str, Any] = {}
     if not typical and (
-        wanted := list(arguments.given(options, *_TELESCOPE, "layers", "export", "profiles"))
+        wanted := list(
+            arguments.given(options, *arguments.TELESCOPE_OPTIONS, "layers", "export", "profiles")
+        )
     ):
         raise InputError(
             f"--{wanted[0].replace('_', '-')} needs files that hold profiles, not seeing alone"
@@ -186,9 +157,9 @@ def _telescope_table(options: Namespace, typical: "dict[str, Layers]") -> Any:
     from astropy.table import QTable
 
     from propagation import optics, studies
-    from propagation.optics._scaling import STANDARD_WAVELENGTH
+    from propagation.constants import STANDARD_WAVELENGTH
 
-    given = arguments.given(options, *_TELESCOPE)
+    given = arguments.given(options, *arguments.TELESCOPE_OPTIONS)
     if "exposure" in given and "aperture" not in given:
         raise InputError("--exposure needs --aperture too")
     rows = []

@@ -55,7 +55,7 @@ def model_from(options: Namespace, calibration: "Calibration | None" = None) -> 
     """What the options leave open comes from the calibration, if there is one."""
     from dataclasses import replace
 
-    from propagation.air._overland import surface_from
+    from propagation.air.surface import surface_from
     from propagation.studies import WeatherModel
 
     arguments.note_unused(options, f"by {options.model}", *_UNUSED[options.model])
@@ -95,7 +95,7 @@ def run(options: Namespace) -> None:
         return
     print(f"{options.file}: {model.name} at {options.height}")
     if not options.no_effects:
-        print(f"{repr(path).strip('<>')}, at {model._wavelength * 1e9:g} nm")
+        print(f"{path.description}, at {model._wavelength * 1e9:g} nm")
     shown = ["cn2", "measured_cn2", "sensible_heat_flux", "boundary_layer_depth", "r0", "seeing"]
     report.print_percentiles(
         table, [*shown, "theta0", "tau0", "scintillation_index", "effective_cn2"]

@@ -10,6 +10,7 @@ from propagation.optics._geometry import level_of
 from propagation.optics._path import Path
 from propagation.optics._weights import Nodes, Totals, Weights
 from propagation.profiles import Layers, Wind
+from propagation.profiles.terms import WindSampler
 from propagation.units import Array
 
 _CELLS = 2**16
@@ -29,7 +30,7 @@ def sum_layers(layers: Layers, path: Path, weights: Weights, wind: Wind | None) 
     for rows in chunks(geometry if shared else shape, _CELLS // (count * path._pieces)):
         nodes, layer, secant = crossings(layers, path, rows)
         if wind:
-            nodes = replace(nodes, speed=wind._speed(nodes.height, nodes.rows))
+            nodes = replace(nodes, speed=WindSampler(wind).speed(nodes.height, nodes.rows))
         elif own_wind is not None:
             nodes = replace(nodes, speed=nodes.rows.item(own_wind, layer))
         strength = secant if shared else _times(secant, nodes.rows.item(integrals, layer))

@@ -8,24 +8,16 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
+from propagation._checks import angular_frequency, common_shape
 from propagation._errors import InputError, RangeWarning, choose, warn
 from propagation.optics import _fresnel as fresnel
 from propagation.optics import _kolmogorov as kolmogorov
+from propagation.optics._closed_forms import seeing_from_cn2_integral
 from propagation.optics._integrals import MOMENT_OF, PathIntegrals
 from propagation.optics._path import Path
 from propagation.optics._weights import Nodes, Weights
 from propagation.profiles import Profile, Wind
-from propagation.units import (
-    CN2,
-    CN2_INTEGRAL,
-    Array,
-    Quantity,
-    QuantityLike,
-    angular_frequency,
-    common_shape,
-    kinds,
-    to_si,
-)
+from propagation.units import CN2, CN2_INTEGRAL, Array, Quantity, QuantityLike, kinds, to_si
 
 
 def effects(
@@ -78,7 +70,9 @@ class Effects(PathIntegrals):
     @cached_property
     def seeing(self) -> Quantity:
         """0.98 λ/r0, with no outer scale."""
-        return (kolmogorov.seeing_of(self._moment("r0"), self._wavelength) << u.rad).to(u.arcsec)
+        return (seeing_from_cn2_integral.si(self._moment("r0"), self._wavelength) << u.rad).to(
+            u.arcsec
+        )
 
     @cached_property
     def theta0(self) -> Quantity:
@@ -182,7 +176,9 @@ class Effects(PathIntegrals):
         exponent = -self._structure(separation) / 2
         if aperture is None:
             if short or (alpha is not None and np.any(alpha)):
-                raise InputError("aperture: a short exposure needs one, such as 0.2 * u.m")
+                raise InputError(
+                    "a short exposure needs one, such as 0.2 * u.m", argument="aperture"
+                )
             return np.exp(exponent) << u.one
         diameter = to_si(aperture, "aperture", kinds.aperture)
         common_shape(aperture=diameter.shape, frequency=exponent.shape)
@@ -267,5 +263,5 @@ class Effects(PathIntegrals):
             warn(
                 f"{what} holds in weak scintillation, but the Rytov variance reaches "
                 f"{np.nanmax(rytov):.3g}",
-                RangeWarning,
+                category=RangeWarning,
             )

@@ -11,8 +11,6 @@ import numpy as np
 
 from propagation.units import Array
 
-EARTH_RADIUS = 6371e3
-
 
 def level_of(height: Array, curvature: float) -> Array:
     return height * (1 + curvature / 2 * height)

@@ -8,27 +8,18 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
-from propagation._batch import MISSING_INPUT, add_flag, no_flags
+from propagation._checks import common_shape, frozen
 from propagation._errors import InputError, RangeWarning, choose, warn
-from propagation.air._refractivity import warn_beyond_infrared
+from propagation._flags import MISSING_INPUT, Flag, add_flag, no_flags
+from propagation._spelling import brief
+from propagation._wavelengths import warn_beyond_infrared
 from propagation.optics import _kolmogorov as kolmogorov
 from propagation.optics._path import Path
 from propagation.optics._quadrature import integrate
 from propagation.optics._weights import Nodes, Weights
-from propagation.profiles import Layers, Profile, UniformWind, Wind
-from propagation.profiles._function import as_profile
-from propagation.profiles._model import brief
-from propagation.units import (
-    Array,
-    Kind,
-    Quantity,
-    QuantityLike,
-    Shape,
-    common_shape,
-    frozen,
-    kinds,
-    to_si,
-)
+from propagation.profiles import Profile, UniformWind, Wind
+from propagation.profiles.terms import as_profile, diverges_at_ground, terms_of
+from propagation.units import Array, Kind, Quantity, QuantityLike, Shape, kinds, to_si
 
 MOMENT_OF = {
     "r0": "r0",
@@ -61,7 +52,9 @@ class PathIntegrals:
         wind: Wind | QuantityLike = None,
     ) -> None:
         if not isinstance(path, Path):
-            raise InputError(f"path: {path!r:.60} is not a Path; use Path.star or Path.slant")
+            raise InputError(
+                f"{path!r:.60} is not a Path; use Path.star or Path.slant", argument="path"
+            )
         self.profile, self.path = as_profile(profile), path
         self.wavelength = frozen(wavelength, "wavelength", kinds.wavelength)
         warn_beyond_infrared(self.wavelength.value)
@@ -97,7 +90,7 @@ class PathIntegrals:
         name = MOMENT_OF[choose("effect", effect, MOMENT_OF)]
         edges = to_si(distances, "distances", kinds.distance)
         if edges.ndim != 1 or edges.size < 2 or not (np.diff(edges) > 0).all():
-            raise InputError("distances: give two or more, rising from the receiver")
+            raise InputError("give two or more, rising from the receiver", argument="distances")
         whole = self._moment(name)[..., None]
         names, weights = self._weights_of(name)
         weights = replace(weights, stretches=edges)
@@ -109,30 +102,34 @@ class PathIntegrals:
         """For each row, why it is NaN or doubtful, or empty text."""
         flags = no_flags(self.shape)
         add_flag(flags, self.path.flag != "", self.path.flag)
-        add_flag(flags, self._buried, "the profile diverges at the receiver, on the ground")
+        add_flag(
+            flags,
+            self._buried,
+            Flag("buried-receiver", "the profile diverges at the receiver, on the ground"),
+        )
         missing = np.isnan(self._wavelength)
         for name in (*_TOGETHER, "tau0") if self.has_wind else _TOGETHER:
             moment = self._raw_moment(name)
-            add_flag(flags, np.isinf(moment), f"the integral for {name} diverges")
+            add_flag(
+                flags, np.isinf(moment), Flag("divergent", f"the integral for {name} diverges")
+            )
             missing = missing | (np.isnan(moment) & self.path._usable & ~self._buried)
         add_flag(flags, missing, MISSING_INPUT)
         for where, departure in self._departures:
-            add_flag(flags, where, f"the path is {departure}")
+            add_flag(flags, where, Flag("outside-profile", f"the path is {departure}"))
         return flags[()]
 
     @property
     def has_wind(self) -> bool:
         """Whether τ0 can be computed."""
-        return self.wind is not None or all(
-            (term.wind if isinstance(term, Layers) else term._own_wind) is not None
-            for _, term in self.profile._terms()
-        )
+        return self.wind is not None or all(term.has_wind for term in terms_of(self.profile))
 
-    def _settings(self) -> dict[str, str]:
-        """What these effects were computed for, for the record that a result keeps."""
-        wind = {} if self.wind is None else {"wind": repr(self.wind)}
+    @property
+    def settings(self) -> dict[str, str]:
+        """The path, wave, light and wind as text by name, as a table of results records them."""
+        wind = {} if self.wind is None else {"wind": self.wind.description}
         light = {"wave": self.wave, "light": brief(self.wavelength)}
-        return {"path": repr(self.path).strip("<>"), **light, **wind}
+        return {"path": self.path.description, **light, **wind}
 
     def _weights_of(self, name: str) -> tuple[tuple[str, ...], Weights]:
         if name == "cn2_integral":
@@ -174,7 +171,7 @@ class PathIntegrals:
             return moment
         if self.shape:
             return np.where(diverges, np.nan, moment)
-        if any(isinstance(term, Layers) for _, term in self.profile._terms()):
+        if any(term.layers for term in terms_of(self.profile)):
             cause = "the path runs along a layer that has no thickness; use Tabulated instead"
         elif self.path.is_star:
             cause = "the profile does not fade with height; give it a `top`, or use a finite path"
@@ -191,24 +188,25 @@ class PathIntegrals:
         """Where the receiver stands on the ground, and Cn² is infinite there."""
         grounded = self.path._receiver == 0
         buried = (
-            grounded & self.profile._diverges_at_ground() if grounded.any() else np.zeros((), bool)
+            grounded & diverges_at_ground(self.profile) if grounded.any() else np.zeros((), bool)
         )
         if buried.size and buried.all():
             raise InputError(
-                "receiver_height: the profile diverges at the ground, where the receiver is; "
-                "give its real height, such as receiver_height=2 * u.m or --receiver-height 2m"
+                "the profile diverges at the ground, where the receiver is; "
+                "give its real height, such as receiver_height=2 * u.m or --receiver-height 2m",
+                argument="receiver_height",
             )
         return buried
 
     def _find_departures(self) -> list[tuple[Array, str]]:
         lowest, _, highest = self.path._extremes
         found = []
-        for factor, term in self.profile._terms():
-            for where, departure in term._departures(lowest, highest):
-                where = where & self.path._usable & (factor != 0)
+        for term in terms_of(self.profile):
+            for departure in term.departures(lowest, highest):
+                where = departure.where & self.path._usable
                 if where.any():
-                    warn(f"the path is {term._explain(departure)}", RangeWarning)
-                    found.append((where, departure))
+                    warn(f"the path is {departure.explained()}", category=RangeWarning)
+                    found.append((where, departure.phrase))
         return found
 
 

@@ -38,16 +38,6 @@ def coherence_scale(moment: Array, wavelength: Array | float, level: float = 1.0
         return (STRUCTURE / level * wavenumber(wavelength) ** 2 * moment) ** (-3 / 5)
 
 
-def seeing_of(integral: Array, wavelength: Array | float) -> Array:
-    """Seeing in radians from ∫ Cn² w^(5/3) ds."""
-    return SEEING * wavelength / coherence_scale(integral, wavelength, FRIED)
-
-
-def integral_of_seeing(seeing: Array, wavelength: Array | float) -> Array:
-    """The inverse of `seeing_of`."""
-    return (seeing / seeing_of(np.ones(()), wavelength)) ** (5 / 3)
-
-
 def rytov_of(moment: Array, wavelength: Array | float) -> Array:
     """The Rytov variance from ∫ Cn² (s w)^(5/6) ds."""
     return RYTOV * wavenumber(wavelength) ** (7 / 6) * moment

@@ -6,11 +6,11 @@ from functools import cached_property
 import astropy.units as u
 import numpy as np
 
+from propagation._checks import frozen, single
 from propagation._errors import InputError
-from propagation.units import Array, Kind, Quantity, QuantityLike, frozen, kinds, single
+from propagation.units import Array, Quantity, QuantityLike, kinds
 
 _SECOND_RADIATION_CONSTANT = 1.438777e-2
-STAR_TEMPERATURE = Kind("a star's temperature", u.K, low=200, high=1e6)
 _SAMPLES = 128
 
 
@@ -34,7 +34,7 @@ class Passband:
     def __post_init__(self) -> None:
         wavelength = frozen(self.wavelength, "wavelength", kinds.wavelength)
         if wavelength.ndim != 1 or wavelength.size < 2 or np.isnan(wavelength).any():
-            raise InputError("wavelength: a passband needs a list of two or more")
+            raise InputError("a passband needs a list of two or more", argument="wavelength")
         if self.spectrum is not None and self.temperature is not None:
             raise InputError("give the source's spectrum or its temperature, not both")
         order = np.argsort(wavelength.value)
@@ -42,11 +42,13 @@ class Passband:
         for name in ("response",) if self.spectrum is None else ("response", "spectrum"):
             values = frozen(getattr(self, name), name, kinds.number)
             if values.shape != wavelength.shape or np.isnan(values).any():
-                raise InputError(f"{name}: give one number for each wavelength")
+                raise InputError("give one number for each wavelength", argument=name)
             object.__setattr__(self, name, values[order])
         if self.temperature is not None:
             object.__setattr__(
-                self, "temperature", single(self.temperature, "temperature", STAR_TEMPERATURE) * u.K
+                self,
+                "temperature",
+                single(self.temperature, "temperature", kinds.star_temperature) * u.K,
             )
         _ = self._samples
 
@@ -58,7 +60,7 @@ class Passband:
         """Evenly spaced wavelengths, and the share of the photons in the bin around each."""
         listed, lit = self.wavelength.value, np.flatnonzero(self.response.value)
         if not lit.size:
-            raise InputError("response: the passband lets no light through")
+            raise InputError("the passband lets no light through", argument="response")
         start, end = listed[max(lit[0] - 1, 0)], listed[min(lit[-1] + 1, listed.size - 1)]
         fine = start + (end - start) * (np.arange(32 * count) + 0.5) / (32 * count)
         photons = np.interp(fine, listed, self.response.value)
@@ -69,7 +71,7 @@ class Passband:
                 _SECOND_RADIATION_CONSTANT / (fine * self.temperature.value)
             )
         if not photons.sum() > 0:
-            raise InputError("spectrum: the source has no light in the passband")
+            raise InputError("the source has no light in the passband", argument="spectrum")
         return fine.reshape(count, -1).mean(axis=1), photons.reshape(count, -1).sum(
             axis=1
         ) / photons.sum()

@@ -6,26 +6,16 @@ from functools import cached_property
 import astropy.units as u
 import numpy as np
 
-from propagation._batch import Rows, add_flag, chunks, no_flags
+from propagation._batch import Rows, chunks
+from propagation._checks import common_shape, frozen, single
 from propagation._errors import InputError, choose
-from propagation.optics._geometry import EARTH_RADIUS, Legs, height_of, level_of, sight_line
-from propagation.units import (
-    Array,
-    Kind,
-    Quantity,
-    QuantityLike,
-    Shape,
-    common_shape,
-    frozen,
-    kinds,
-    single,
-    to_si,
-)
+from propagation._flags import Flag, add_flag, no_flags
+from propagation.constants import EARTH_RADIUS
+from propagation.optics._geometry import Legs, height_of, level_of, sight_line
+from propagation.units import Array, Quantity, QuantityLike, Shape, kinds, to_si
 
 _GRAZE = 1e-6
 """A line that dips less than this (m) below the ground is only touching it."""
-
-REFRACTION = Kind("a refraction coefficient below 1", u.one, low=-10, high=0.999)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,8 +49,9 @@ class Path:
         common_shape(zenith=angle.shape, receiver_height=receiver.shape)
         if not curvature and (angle > np.pi / 2 - 1e-9).any():
             raise InputError(
-                "zenith: over a flat Earth, a line at 90 deg or more never leaves the air; "
-                "use earth='sphere'"
+                "over a flat Earth, a line at 90 deg or more never leaves the air; "
+                "use earth='sphere'",
+                argument="zenith",
             )
         far = np.asarray(np.inf)
         return _Line(receiver, far, far, curvature, (1 + curvature * receiver) * _cosine(angle))
@@ -131,7 +122,7 @@ class Path:
             )
         if (np.diff(along) <= 0).any():
             raise InputError(
-                "distance: it must rise from each point to the next, from the receiver"
+                "it must rise from each point to the next, from the receiver", argument="distance"
             )
         common_shape(
             distance=along.shape[:-1],
@@ -231,6 +222,21 @@ class Path:
         return self._extremes[0] * u.m
 
     @property
+    def highest_height(self) -> Quantity:
+        """The greatest height above the ground, in m; infinite for a star."""
+        return self._extremes[2] * u.m
+
+    @property
+    def clear(self) -> Array:
+        """For each line, whether it is known to stay above the ground."""
+        return self._usable.copy()
+
+    @property
+    def terrain(self) -> tuple[Quantity, Quantity] | None:
+        """The section's distances from the receiver and its elevations, in m; None if it is level."""
+        return None
+
+    @property
     def lowest_distance(self) -> Quantity:
         """From the receiver to the line's lowest point."""
         return self._extremes[1] * u.m
@@ -239,8 +245,10 @@ class Path:
     def flag(self) -> Array:
         """For each line, what is wrong with it, or empty text."""
         flags = no_flags(self.shape)
-        add_flag(flags, self._blocked, "the line of sight meets the ground")
-        add_flag(flags, np.isnan(self._extremes[0]), "the path has a missing value")
+        add_flag(flags, self._blocked, Flag("blocked", "the line of sight meets the ground"))
+        add_flag(
+            flags, np.isnan(self._extremes[0]), Flag("missing-path", "the path has a missing value")
+        )
         return flags[()]
 
     def height(self, distance: QuantityLike) -> Quantity:
@@ -250,13 +258,18 @@ class Path:
         return np.where(along > self._length * (1 + 1e-12), np.nan, self._heights(along)) * u.m
 
     def __repr__(self) -> str:
+        return f"<{self.description}>"
+
+    @property
+    def description(self) -> str:
+        """The path in a line of text, as a table of results records it."""
         if self.shape:
-            return f"<Path: a batch of shape {self.shape}>"
+            return f"Path: a batch of shape {self.shape}"
         end = f"{self._source:.8g} m, {self._length / 1e3:.6g} km away"
         if self.is_star:
             end = f"a star {self.zenith.to_value(u.deg):.6g} deg from the zenith"
         earth = f"radius {1e-3 / self._curvature:.0f} km" if self._curvature else "flat"
-        return f"<Path from {self._receiver:g} m to {end} (Earth: {earth})>"
+        return f"Path from {self._receiver:g} m to {end} (Earth: {earth})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -317,6 +330,10 @@ class Section(Path):
     @property
     def zenith(self) -> Quantity:
         return (90 - np.degrees(self._pitch)) * u.deg
+
+    @property
+    def terrain(self) -> tuple[Quantity, Quantity]:
+        return self._along * u.m, self._ground * u.m
 
     @property
     def _pieces(self) -> int:  # type: ignore[override]
@@ -380,11 +397,13 @@ class Section(Path):
 
 
 def _curvature(earth: str, refraction: float) -> float:
-    coefficient = single(refraction, "refraction", REFRACTION)
+    coefficient = single(refraction, "refraction", kinds.refraction)
     if choose("earth", earth, ("sphere", "flat")) == "sphere":
         return (1 - coefficient) / EARTH_RADIUS
     if coefficient:
-        raise InputError("refraction: it is relative to the Earth's curvature; use earth='sphere'")
+        raise InputError(
+            "it is relative to the Earth's curvature; use earth='sphere'", argument="refraction"
+        )
     return 0.0
 
 
@@ -418,8 +437,9 @@ def _length_towards(zenith: Array, receiver: Array, source: Array, curvature: fl
     if missed.any():
         angle, start, end = _first(missed, np.degrees(zenith), receiver, source)
         raise InputError(
-            f"zenith: a line from {start:g} m at {angle:g} deg never comes to {end:g} m; "
-            "looking down is above 90 deg, and a level path needs a length"
+            f"a line from {start:g} m at {angle:g} deg never comes to {end:g} m; "
+            "looking down is above 90 deg, and a level path needs a length",
+            argument="zenith",
         )
     return length
 
@@ -429,6 +449,7 @@ def _check_length(length: Array, receiver: Array, source: Array) -> None:
     if short.any():
         span, start, end = _first(short, length, receiver, source)
         raise InputError(
-            f"length: {span:g} m cannot join the heights {start:g} m and {end:g} m; it is measured "
-            "along the line of sight, so it must be above zero and at least their difference"
+            f"{span:g} m cannot join the heights {start:g} m and {end:g} m; it is measured "
+            "along the line of sight, so it must be above zero and at least their difference",
+            argument="length",
         )

@@ -13,13 +13,14 @@ from functools import cache
 import numpy as np
 
 from propagation._batch import Rows, chunks
+from propagation._checks import common_shape
 from propagation.optics._crossings import sum_layers
 from propagation.optics._geometry import Legs, height_of, level_of, subdivide
 from propagation.optics._path import Path
 from propagation.optics._weights import Nodes, Totals, Weights
-from propagation.profiles import Layers, Profile, Wind
-from propagation.profiles._model import HIGHEST, LOWEST
-from propagation.units import Array, Shape, common_shape
+from propagation.profiles import Profile, Wind
+from propagation.profiles.terms import HIGHEST, LOWEST, Term, WindSampler, terms_of
+from propagation.units import Array, Shape
 
 _BLOCK = 12_000
 """Nodes evaluated at once: they stay in the processor's cache."""
@@ -42,12 +43,13 @@ def integrate(profile: Profile, path: Path, weights: Weights, wind: Wind | None 
         profile=profile.shape, path=path.shape, wind=wind.shape if wind else (), other=weights.shape
     )
     total = np.zeros((weights.count, weights.bins, *shape))
-    for factor, term in profile._terms():
-        if isinstance(term, Layers):
-            sums = sum_layers(term, path, weights, wind)
+    for term in terms_of(profile):
+        factor = term.factor
+        if term.layers:
+            sums = sum_layers(term.layers, path, weights, wind)
         else:
-            own = (wind or term._own_wind) if weights.needs_wind else None
-            sums = _Integral(term, path, weights, own).sum(factor)
+            blowing = (wind or term.wind) if weights.needs_wind else None
+            sums = _Integral(term, path, weights, WindSampler(blowing) if blowing else None).sum()
         sums = np.expand_dims(sums, tuple(range(2, 2 + total.ndim - sums.ndim)))
         total += factor * (np.where(factor == 0, 0, sums) if np.any(factor == 0) else sums)
     if not path._usable.all():
@@ -59,16 +61,16 @@ def integrate(profile: Profile, path: Path, weights: Weights, wind: Wind | None 
 class _Integral:
     """Of one continuous profile."""
 
-    profile: Profile
+    term: Term
     path: Path
     weights: Weights
-    wind: Wind | None
+    wind: WindSampler | None
 
-    def sum(self, factor: Array | float) -> Array:
-        """Rows that the caller will multiply by a `factor` of zero may be skipped."""
-        profile, path, weights, wind = self.profile, self.path, self.weights, self.wind
+    def sum(self) -> Array:
+        """The integrals, before the term's factor. Rows whose factor is zero may be skipped."""
+        path, weights, wind, factor = self.path, self.weights, self.wind, self.term.factor
         shape = np.broadcast_shapes(
-            profile.shape, path.shape, weights.shape, wind.shape if wind else ()
+            self.term.profile.shape, path.shape, weights.shape, wind.shape if wind else ()
         )
         totals, fringes = Totals(shape, weights), Totals(shape, weights)
         bottom, top = level_of(np.array([LOWEST * 10, HIGHEST / 10]), path._curvature)
@@ -88,13 +90,17 @@ class _Integral:
         # An integral that still gathers weight at the ground or at infinity has not converged.
         result = totals.result()
         result[fringes.result() > 1e-5 * result] = np.inf
-        return np.where(np.isnan(profile._ceiling(np.zeros(()), Rows())), np.nan, result)
+        return np.where(np.isnan(self.term.ceiling(np.zeros(()), Rows())), np.nan, result)
+
+    @property
+    def _models(self) -> list[Term | WindSampler]:
+        return [self.term] if self.wind is None else [self.term, self.wind]
 
     def _rows_at_once(self, shape: Shape) -> int:
         if not math.prod(shape):
             return 1
         first, weights = Rows(shape, np.zeros(1, int)), self.weights
-        cuts = sum(model._cuts(first).shape[-1] for model in (self.profile, self.wind) if model)
+        cuts = sum(model.cuts(first).shape[-1] for model in self._models)
         legs = self.path._pieces + 2 * _FINE.size * weights.fine + weights.bins - 1
         return min(_CHUNK, 4 * _CHUNK // legs, _MOST_CELLS // (legs * (cuts + 1)))
 
@@ -112,12 +118,12 @@ class _Integral:
     def _panels(self, legs: Legs, rows: Rows) -> tuple[Array, Array, Array]:
         """For each panel: its leg, and the levels at which it begins and ends."""
         curvature = self.path._curvature
-        ceiling = level_of(self.profile._ceiling(rows(self.path._extremes[0]), rows), curvature)
+        ceiling = level_of(self.term.ceiling(rows(self.path._extremes[0]), rows), curvature)
         ceiling = np.broadcast_to(ceiling, len(rows))[legs.row]
         leg = np.flatnonzero((legs.low < ceiling) | (legs.high <= ceiling))
         low, high = legs.low[leg], np.minimum(legs.high, ceiling)[leg]
-        for model in filter(None, (self.profile, self.wind)):
-            cuts = level_of(np.maximum(model._cuts(rows), 0), curvature)
+        for model in self._models:
+            cuts = level_of(np.maximum(model.cuts(rows), 0), curvature)
             parent, low, high = subdivide(low, high, cuts, legs.row[leg])
             leg = leg[parent]
         return leg, low, high
@@ -146,7 +152,7 @@ class _Integral:
         step, rows = last - first, rows[panels.row]
 
         sums = np.empty((self.weights.count, leg.size))
-        points, gauss_weights = _gauss(self.profile._order)
+        points, gauss_weights = _gauss(self.term.order)
         for start in range(0, leg.size, _BLOCK // points.size):
             p = slice(start, start + _BLOCK // points.size)
             root = _line(first[p], step[p], points)
@@ -154,8 +160,8 @@ class _Integral:
             level = _line(constant[p], _line(linear[p], panels.bend[p], d), d)
             z, block = height_of(np.abs(level, out=level), self.path._curvature), rows[p]
             with np.errstate(divide="ignore"):
-                root *= self.profile._cn2(z, block)
-            speed = self.wind._speed(z, block) if self.wind else np.nan
+                root *= self.term.cn2(z, block)
+            speed = self.wind.speed(z, block) if self.wind else np.nan
             s, w = _line(anchor[p], side[p], d), _line(whole[p], shrink[p], d)
             for index, weight in enumerate(self.weights.at(Nodes(block, s, w, z, speed))):
                 np.matmul(gauss_weights, root * weight, out=sums[index, p])

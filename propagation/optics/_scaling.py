@@ -7,11 +7,8 @@ from propagation.optics import _kolmogorov as kolmogorov
 from propagation.optics._effects import effects
 from propagation.optics._path import Path
 from propagation.profiles import Layers, Profile
-from propagation.profiles._function import as_profile
+from propagation.profiles.terms import as_profile
 from propagation.units import QuantityLike, kinds, to_si
-
-STANDARD_WAVELENGTH = 500e-9
-"""At which r0 and seeing are quoted, by convention."""
 
 
 def scaled_to(
@@ -36,7 +33,9 @@ def scaled_to(
         target = to_si(r0, "r0", kinds.r0)
     present = fx.r0.value
     if not fx.shape and np.isinf(present):
-        raise InputError("profile: it has no turbulence along the path, so it cannot be scaled")
+        raise InputError(
+            "it has no turbulence along the path, so it cannot be scaled", argument="profile"
+        )
     return profile * (np.where(np.isinf(present), np.nan, present) / target) ** (5 / 3)
 
 
@@ -46,5 +45,5 @@ def layers_from_weights(
     """Layers in the proportions of `weights`, with the strength that `scaled_to` takes."""
     shares = to_si(weights, "weights", kinds.number)
     if not shares.any():
-        raise InputError("weights: they are all zero")
+        raise InputError("they are all zero", argument="weights")
     return scaled_to(Layers(heights, shares / shares.sum() * 1e-13, wind), **strength)

@@ -1,23 +1,17 @@
 """Figures. Each function returns a matplotlib `Figure`, and none needs a screen."""
 
-from propagation.plots._effects import effects_figure
-from propagation.plots._ground import scintillometer_figure, thermometer_figure
-from propagation.plots._night import night_figure
-from propagation.plots._sensor import picture_figure, sensor_figure
-from propagation.plots._site import grid_figure, site_figure
-from propagation.plots._stellar import inversion_figure, weights_figure
-from propagation.plots._weather import weather_figure
+import lazy_loader
 
-__all__ = [
-    "effects_figure",
-    "grid_figure",
-    "inversion_figure",
-    "night_figure",
-    "picture_figure",
-    "scintillometer_figure",
-    "sensor_figure",
-    "site_figure",
-    "thermometer_figure",
-    "weather_figure",
-    "weights_figure",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "_effects": ["effects_figure"],
+        "_grid": ["grid_figure"],
+        "_ground": ["scintillometer_figure", "thermometer_figure"],
+        "_night": ["night_figure"],
+        "_sensor": ["picture_figure", "sensor_figure"],
+        "_site": ["site_figure"],
+        "_stellar": ["inversion_figure", "weights_figure"],
+        "_weather": ["weather_figure"],
+    },
+)

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from propagation.inversion import Scintillometer
-from propagation.inversion._ct2 import ct2_from_spectrum
+from propagation._checks import single
+from propagation.inversion import Scintillometer, ct2_from_spectrum
 from propagation.optics import Path
 from propagation.optics._path import Section
 from propagation.plots._style import CN2_LABEL, new_figure, time_axis, with_gaps
 from propagation.studies import ThermometerResult
-from propagation.units import Array, QuantityLike, kinds, single
+from propagation.units import Array, QuantityLike, kinds
 
 _CT2_LABEL = r"$C_T^2$ [K$^2$ m$^{-2/3}$]"
 

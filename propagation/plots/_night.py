@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
+from propagation.air.similarity import STABLE_CORE, nieuwstadt_form, sorbjan_form
 from propagation.plots._style import CN2_LABEL, new_figure
-from propagation.profiles._stable import CORE, nieuwstadt_form, sorbjan_form
 from propagation.studies import Night
 
 _FORM = r"$C_T^2\,(kh)^{2/3}/T_*^2$"
@@ -27,7 +27,7 @@ def night_figure(night: Night) -> Figure:
         style = {"color": colormaps["viridis"](0.9 * row / night.time.size)}
         if stability > 0:
             label = f"{night.time.value[row]:.3g} h, h/L = {stability:.2g}"
-            scale = (CORE.karman * h) ** (2 / 3) / night.temperature_scale.value[row] ** 2
+            scale = (STABLE_CORE.karman * h) ** (2 / 3) / night.temperature_scale.value[row] ** 2
             forms[0].plot(nieuwstadt_form(eta, stability), eta, **style)
             forms[1].plot(sorbjan_form(eta, stability, 1.5, 1), eta, label=label, **style)
             forms[2].plot(night.ct2.value[row] * scale, z / h, **style)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from propagation.optics import Image, Link
 from propagation.plots._style import CN2_LABEL, draw_groups, new_figure
 from propagation.studies import RangePerformance, Sensor, SightMap
-from propagation.studies._acquisition import METRICS, TASKS
+from propagation.studies.sensor import METRICS, TASKS
 
 
 def sensor_figure(
@@ -35,7 +35,7 @@ def sensor_figure(
     if sight is not None:
         drawers += [partial(_draw_map, sight=sight, name=name) for name in ("effective_cn2", "r0")]
     columns = min(len(drawers), 2 if len(drawers) == 4 else 3)
-    title = repr(sensor.path).strip("<>") + (", in median weather" if sensor.weather else "")
+    title = sensor.path.description + (", in median weather" if sensor.weather else "")
     figure, axes = new_figure(-(-len(drawers) // columns), columns, title, squeeze=False)
     for index, panel in enumerate(axes.flat):
         if index < len(drawers):

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from propagation.optics._kolmogorov import seeing_of
-from propagation.optics._scaling import STANDARD_WAVELENGTH
+from propagation.constants import STANDARD_WAVELENGTH
+from propagation.optics import seeing_from_cn2_integral
 from propagation.plots._style import draw_groups, draw_layer_section, new_figure, time_axis
 from propagation.profiles import Layers
-from propagation.studies import GridSummary, SiteStudy
+from propagation.studies import SiteStudy
 from propagation.units import Array
 
 _READABLE = {"seeing": "arcsec", "free_seeing": "arcsec", "theta0": "arcsec", "tau0": "ms"}
@@ -53,7 +53,12 @@ def _draw_profiles(panel: Any, profiles: dict[str, Layers]) -> None:
     for name, layers in profiles.items():
         order = np.argsort(layers.heights.value)
         km, strength = layers.heights.value[order] / 1e3, layers.cn2_integral.value[order]
-        above = np.degrees(seeing_of(np.cumsum(strength[::-1])[::-1], STANDARD_WAVELENGTH)) * 3600
+        above = (
+            np.degrees(
+                seeing_from_cn2_integral.si(np.cumsum(strength[::-1])[::-1], STANDARD_WAVELENGTH)
+            )
+            * 3600
+        )
         style = {"color": "k", "linewidth": 2} if name == "median" else {}
         label = f"{name}: {above[0]:.2f}″"
         panel.step([above[0], *above, 0], [0, *km, km[-1]], where="post", label=label, **style)
@@ -72,27 +77,6 @@ def _draw_night(
         names, counts = np.unique(nights, return_counts=True)
         if counts.max() >= 6:
             rows = np.flatnonzero(nights == names[counts.argmax()])
-            layers, time, title = layers._take(rows), time[rows], f"The night of {nights[rows[0]]}"
+            layers, time, title = layers.take(rows), time[rows], f"The night of {nights[rows[0]]}"
     draw_layer_section(figure, panel, layers, *time_axis(panel, time, layers.shape[0]))
     panel.set_title(title)
-
-
-def grid_figure(summary: GridSummary) -> Figure:
-    """A map of each result's mean over time."""
-    import astropy.units as u
-
-    figure, axes = new_figure(2, 2, "At the zenith and 500 nm, without the ground layer")
-    figure.set_size_inches(13, 7.5)
-    for panel, (name, values) in zip(axes.flat, summary.mean.items(), strict=True):
-        y, x = summary.horizontal or (*values.dims, None, None)[:2]
-        shown = values.transpose(*filter(None, (y, x))).values * u.Unit(values.units).to(
-            _READABLE[name]
-        )
-        finite = shown[np.isfinite(shown)]
-        low, high = np.percentile(finite, [1, 99]) if finite.size else (0, 1)
-        place = (values[x], values[y]) if x else ()
-        mesh = panel.pcolormesh(*place, np.atleast_2d(shown), vmin=low, vmax=high, rasterized=True)
-        figure.colorbar(mesh, ax=panel, label=_READABLE[name], extend="both")
-        panel.set(xlabel=x or "", ylabel=y or "", title=name)
-        panel.grid(False)
-    return figure

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from propagation._times import Times
 from propagation.profiles import Layers
-from propagation.studies._statistics import PERCENTILES
+from propagation.studies.records import PERCENTILES
 from propagation.units import Array
 
 CN2_LABEL = r"$C_n^2$ [m$^{-2/3}$]"

@@ -8,8 +8,9 @@ import numpy as np
 
 from propagation._batch import Rows
 from propagation._errors import InputError
-from propagation.air._similarity import reciprocal, similarity_named
+from propagation.air.similarity import ct2_shape, reciprocal, similarity_named
 from propagation.profiles._model import LADDER, merged_cuts
+from propagation.profiles._profile import Departure
 from propagation.profiles._simple import Topped
 from propagation.profiles._standard import falling_sigmoid
 from propagation.units import Array, QuantityLike, kinds
@@ -25,7 +26,7 @@ class Anchored(Topped):
     height: QuantityLike
 
     outside = "Above, the formula continues (to `top`, if given); Column adds the air above it."
-    _kinds: ClassVar = {"cn2": kinds.cn2, "height": kinds.length, "top": kinds.height}
+    parameter_kinds: ClassVar = {"cn2": kinds.cn2, "height": kinds.length, "top": kinds.height}
 
     def _shape(self, z: Array, rows: Rows) -> Array:
         raise NotImplementedError
@@ -35,7 +36,7 @@ class Anchored(Topped):
         shape = self._shape(z, rows) / self._shape(rows(self.height), rows)
         return cn2 * (np.where(cn2 == 0, 0, shape) if np.any(cn2 == 0) else shape)
 
-    def _departures(self, lowest: Array, highest: Array) -> Iterator[tuple[Array, str]]:
+    def _departures(self, lowest: Array, highest: Array) -> Iterator[Departure]:
         reached = highest if self.top is None else np.minimum(highest, self.top.value)
         return super()._departures(lowest, reached)
 
@@ -62,17 +63,19 @@ class SurfaceLayer(Anchored):
     similarity: str = field(default="wyngaard", kw_only=True)
 
     source = "Tofsted and others (2006), eqs. 13 and 14"
-    _kinds: ClassVar = {**Anchored._kinds, "obukhov_length": kinds.obukhov_length}
+    parameter_kinds: ClassVar = {**Anchored.parameter_kinds, "obukhov_length": kinds.obukhov_length}
 
     def __post_init__(self) -> None:
         super().__post_init__()
         similarity_named(self.similarity)
         if np.any(self.obukhov_length == 0):
-            raise InputError("obukhov_length: it cannot be zero; neutral air has an infinite one")
+            raise InputError(
+                "it cannot be zero; neutral air has an infinite one", argument="obukhov_length"
+            )
 
     def _shape(self, z: Array, rows: Rows) -> Array:
-        return similarity_named(self.similarity)._ct2_shape(
-            z, reciprocal(rows(self.obukhov_length))
+        return ct2_shape(
+            similarity_named(self.similarity), z, reciprocal(rows(self.obukhov_length))
         )
 
     def _range(self) -> tuple[Array | float, Array | float]:
@@ -109,7 +112,10 @@ class TofstedBoundaryLayer(SurfaceLayer):
     mixing_height: QuantityLike
 
     source = "Tofsted and others (2006), eq. 28"
-    _kinds: ClassVar = {**SurfaceLayer._kinds, "mixing_height": kinds.mixing_height}
+    parameter_kinds: ClassVar = {
+        **SurfaceLayer.parameter_kinds,
+        "mixing_height": kinds.mixing_height,
+    }
 
     def _shape(self, z: Array, rows: Rows) -> Array:
         depth = rows(self.mixing_height)
@@ -137,7 +143,7 @@ class Kaimal(Anchored):
 
     source = "Tofsted and others (2006), eq. 26"
     outside = "Above the mixing height, Cn² is zero; Column adds the air above it."
-    _kinds: ClassVar = {**Anchored._kinds, "mixing_height": kinds.mixing_height}
+    parameter_kinds: ClassVar = {**Anchored.parameter_kinds, "mixing_height": kinds.mixing_height}
 
     def _shape(self, z: Array, rows: Rows) -> Array:
         relative = z / rows(self.mixing_height)
@@ -179,7 +185,7 @@ class KukharetsTsvang(Anchored):
     narrow: bool = field(default=False, kw_only=True)
 
     source = "Ryznar and Bartlo (1986), eq. 14"
-    _kinds: ClassVar = {**Anchored._kinds, "mixing_height": kinds.mixing_height}
+    parameter_kinds: ClassVar = {**Anchored.parameter_kinds, "mixing_height": kinds.mixing_height}
 
     @property
     def _sharpness(self) -> float:

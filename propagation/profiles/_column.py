@@ -6,10 +6,12 @@ from typing import ClassVar
 import numpy as np
 
 from propagation._batch import Rows
+from propagation._checks import all_to_si, common_shape
 from propagation._errors import InputError, RangeWarning, warn
-from propagation.air._fluxes import CALM, check_above_roughness
-from propagation.air._refractivity import ct2_from_cn2
-from propagation.air._similarity import SIMILARITY, reciprocal
+from propagation.air import SIMILARITY, ct2_from_cn2
+from propagation.air.similarity import Ct2Measurement, ct2_shape, reciprocal
+from propagation.air.surface import CALM, check_above_roughness
+from propagation.constants import SEA_LEVEL_PRESSURE
 from propagation.profiles._boundary_layer import above_inversion, inversion_cuts, inversion_peak
 from propagation.profiles._measured import Layers
 from propagation.profiles._model import merged_cuts
@@ -22,7 +24,7 @@ from propagation.profiles._standard import (
     log_smoothed_clear1,
 )
 from propagation.profiles._wind import Wind
-from propagation.units import Array, QuantityLike, Shape, all_to_si, common_shape, kinds
+from propagation.units import Array, QuantityLike, Shape, kinds
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,18 +42,18 @@ class Column(Profile):
 
     source = "Tofsted and others (2006), eq. 44, above the given boundary layer"
     outside = "Above, Cn² is zero."
-    _kinds: ClassVar = {"fade_start": kinds.height, "fade_end": kinds.height}
+    parameter_kinds: ClassVar = {"fade_start": kinds.height, "fade_end": kinds.height}
 
     def __post_init__(self) -> None:
         for name, part in (("lower", self.lower), ("upper", self.upper)):
             plain = isinstance(part, Profile) and next(part._terms())[1] is part
             if not plain or isinstance(part, Layers):
                 raise InputError(
-                    f"{name}: give one continuous profile; add or scale the Column itself"
+                    "give one continuous profile; add or scale the Column itself", argument=name
                 )
         super().__post_init__()
         if np.any(self.fade_end < self.fade_start):
-            raise InputError("fade_end: it cannot be below fade_start")
+            raise InputError("it cannot be below fade_start", argument="fade_end")
 
     @property
     def shape(self) -> Shape:
@@ -115,7 +117,7 @@ class TofstedColumn(Profile):
 
     source = "Tofsted and others (2006), eqs. 28 and 44 to 51"
     outside = "Above, Cn² is zero."
-    _kinds: ClassVar = {
+    parameter_kinds: ClassVar = {
         "cn2": kinds.cn2,
         "height": kinds.sensor_height,
         "obukhov_length": kinds.obukhov_length,
@@ -133,7 +135,7 @@ class TofstedColumn(Profile):
         temperature: QuantityLike,
         stable: Array | bool,
         mixing_height: QuantityLike,
-        pressure: QuantityLike = 101325.0,
+        pressure: QuantityLike = SEA_LEVEL_PRESSURE,
         roughness: QuantityLike = 0.05,
         mean: bool = False,
     ) -> "TofstedColumn":
@@ -148,20 +150,20 @@ class TofstedColumn(Profile):
         }
         value, z, wind, kelvin, pascal, z0 = all_to_si(expected, locals()).values()
         check_above_roughness(z, z0, "height")
-        zeta, _, impossible = SIMILARITY["tofsted"]._stability_from_ct2(
-            ct2_from_cn2.si(value, kelvin, pascal),
-            z,
-            np.maximum(wind, CALM),
-            z,
-            z0,
-            kelvin,
-            stable=np.asarray(stable),
-        )
+        zeta, _, impossible = Ct2Measurement(
+            core=SIMILARITY["tofsted"],
+            ct2=ct2_from_cn2.si(value, kelvin, pascal),
+            height=z,
+            wind=np.maximum(wind, CALM),
+            wind_height=z,
+            roughness=z0,
+            temperature=kelvin,
+        ).stability(stable)
         if impossible.any():
             warn(
                 "in stable air, this wind cannot sustain so large a Cn²; the Obukhov length is the "
                 "one that comes closest",
-                RangeWarning,
+                category=RangeWarning,
             )
         return cls(cn2, height, z / zeta, mixing_height, temperature, mean=mean)
 
@@ -172,7 +174,7 @@ class TofstedColumn(Profile):
         """In log10: the boundary layer's shape, its share, and the free atmosphere."""
         depth, length = rows(self.mixing_height), rows(self.obukhov_length)
         day = length < 0
-        shape = np.log10(SIMILARITY["tofsted"]._ct2_shape(z, reciprocal(length)))
+        shape = np.log10(ct2_shape(SIMILARITY["tofsted"], z, reciprocal(length)))
         shape = shape + np.where(day, inversion_peak(z, depth) + above_inversion(z, depth), 0)
         cooled = np.maximum(rows(self.temperature) - 6.455e-3 * z, 50)
         shape = shape - 2 * z / 8e3 / np.log(10) - 4 * np.log10(cooled)

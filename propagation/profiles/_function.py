@@ -10,10 +10,11 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from propagation._batch import Rows
+from propagation._checks import convert, frozen, split
 from propagation._errors import InputError
 from propagation.profiles._model import HIGHEST, LADDER
 from propagation.profiles._profile import Profile
-from propagation.units import Array, QuantityLike, convert, frozen, kinds, split
+from propagation.units import Array, QuantityLike, kinds
 
 _SURVEY = np.union1d(np.geomspace(1e-3, 1e8, 10_000), np.arange(0.5, 40e3))
 """Heights at which a function is inspected: 0.25% apart, and every metre up to 40 km."""
@@ -48,12 +49,12 @@ class FromFunction(Profile):
     edges: QuantityLike = field(default=(), kw_only=True)
 
     outside = "Holds at every height, or is zero above `top` if that is given."
-    _kinds: ClassVar = {"top": kinds.length}
+    parameter_kinds: ClassVar = {"top": kinds.length}
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.shape:
-            raise InputError("top: give a single height")
+            raise InputError("give a single height", argument="top")
         self._set("edges", frozen(self.edges, "edges", kinds.height).ravel())
         _ = self._on_arrays
 
@@ -80,7 +81,8 @@ class FromFunction(Profile):
             else:
                 return way
         raise InputError(
-            f"function: it must turn heights in metres into Cn², but it gave: {failures[0]}"
+            f"it must turn heights in metres into Cn², but it gave: {failures[0]}",
+            argument="function",
         ) from failures[0]
 
     def _cn2(self, z: Array, rows: Rows) -> Array:
@@ -91,15 +93,17 @@ class FromFunction(Profile):
             if flat.size == 1 and flat[0] == 0:  # a power law, written for single numbers
                 return np.full(np.shape(z), np.inf)
             raise InputError(
-                f"function: it failed between {flat.min():g} and {flat.max():g} m ({error}); "
-                "it must work from the ground up to `top`"
+                f"it failed between {flat.min():g} and {flat.max():g} m ({error}); "
+                "it must work from the ground up to `top`",
+                argument="function",
             ) from error
         bad = ~(values >= 0) & (flat > 0)
         if bad.any():
             first = np.argmax(bad)
             raise InputError(
-                f"function: it gives {values[first]:g} at {flat[first]:g} m, and Cn² cannot be "
-                "negative or NaN; clip it, or give `top`"
+                f"it gives {values[first]:g} at {flat[first]:g} m, and Cn² cannot be "
+                "negative or NaN; clip it, or give `top`",
+                argument="function",
             )
         return values.reshape(np.shape(z))
 
@@ -139,8 +143,9 @@ class FromFunction(Profile):
             found.append(middle[rough])
             if sum(map(len, found)) > _MOST_PANELS:
                 raise InputError(
-                    "function: it is too rough to integrate; is it random? "
-                    "Sample it and use Tabulated, or give `top`"
+                    "it is too rough to integrate; is it random? "
+                    "Sample it and use Tabulated, or give `top`",
+                    argument="function",
                 )
             low = np.stack([low[rough], middle[rough]], axis=-1).ravel()
             high = np.stack([middle[rough], high[rough]], axis=-1).ravel()
@@ -160,6 +165,7 @@ def as_profile(profile: object) -> Profile:
     if callable(profile) and not isinstance(profile, type):
         return FromFunction(profile)
     raise InputError(
-        f"profile: {profile!r:.60} is not a profile; use profiles.named('hv57'), "
-        "profiles.Constant(cn2), another profile, or a function of height"
+        f"{profile!r:.60} is not a profile; use profiles.named('hv57'), "
+        "profiles.Constant(cn2), another profile, or a function of height",
+        argument="profile",
     )

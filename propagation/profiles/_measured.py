@@ -9,7 +9,7 @@ import numpy as np
 
 from propagation._batch import Rows
 from propagation._errors import InputError
-from propagation.profiles._profile import Profile
+from propagation.profiles._profile import Departure, Profile
 from propagation.profiles._wind import Wind, WindTable
 from propagation.units import CN2, CN2_INTEGRAL, Array, QuantityLike, kinds
 
@@ -17,7 +17,6 @@ _STEEPEST = 2.5
 """The most that ln Cn² may change within one quadrature panel."""
 _INSTRUMENT_HEIGHT = 30.0
 """A path that starts this low is likely to lie within the turbulence that a layer at 0 m stands for."""
-_ABOVE_GROUND_LAYER = "just above the layer at 0 m, which is left out"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +39,7 @@ class Tabulated(Profile):
     wind: QuantityLike = None
 
     outside = "Below, its lowest value is held; above, Cn² is zero."
-    _kinds: ClassVar = {"heights": kinds.height, "cn2": kinds.cn2, "wind": kinds.speed}
+    parameter_kinds: ClassVar = {"heights": kinds.height, "cn2": kinds.cn2, "wind": kinds.speed}
     _tabular = True
 
     def __post_init__(self) -> None:
@@ -103,7 +102,7 @@ class Layers(Profile):
     wind: QuantityLike = None
 
     outside = "There is no turbulence between or beyond the layers."
-    _kinds: ClassVar = {
+    parameter_kinds: ClassVar = {
         "heights": kinds.height,
         "cn2_integral": kinds.cn2_integral,
         "wind": kinds.speed,
@@ -119,27 +118,24 @@ class Layers(Profile):
     def _breaks(self) -> Array:
         return self.heights.value
 
-    def _is_infinite_at_ground(self) -> Array:
-        return np.zeros((), bool)
-
-    def _departures(self, lowest: Array, highest: Array) -> Iterator[tuple[Array, str]]:
+    def _departures(self, lowest: Array, highest: Array) -> Iterator[Departure]:
         heights = self.heights.value
         if heights.ndim == 1:
             ordered = np.sort(heights)
             missed = np.searchsorted(ordered, lowest) == np.searchsorted(ordered, highest, "right")
         else:
             missed = ~((heights >= lowest[..., None]) & (heights <= highest[..., None])).any(-1)
-        yield missed & ~np.isnan(lowest), "clear of every layer"
-        grounded = (heights == 0).any(axis=-1)
-        yield (
-            grounded & (lowest > 0) & (lowest <= _INSTRUMENT_HEIGHT) & ~missed,
-            _ABOVE_GROUND_LAYER,
+        yield Departure(
+            missed & ~np.isnan(lowest),
+            "clear of every layer",
+            lambda: f". {self.outside} For a level path, use Tabulated.",
         )
-
-    def _explain(self, departure: str) -> str:
-        if departure == _ABOVE_GROUND_LAYER:
-            return f"{departure}. If that layer was measured from the instrument, start at 0 m."
-        return f"{departure}. {self.outside} For a level path, use Tabulated."
+        grounded = (heights == 0).any(axis=-1)
+        yield Departure(
+            grounded & (lowest > 0) & (lowest <= _INSTRUMENT_HEIGHT) & ~missed,
+            "just above the layer at 0 m, which is left out",
+            lambda: ". If that layer was measured from the instrument, start at 0 m.",
+        )
 
     def _scaled(self, factor: Array) -> Profile:
         scaled = factor[..., None] * self.cn2_integral.value

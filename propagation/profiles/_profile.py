@@ -1,21 +1,34 @@
 """The base of every Cn² profile, and the arithmetic on profiles."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import reduce
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import astropy.units as u
 import numpy as np
 
 from propagation._batch import Rows
+from propagation._checks import common_shape
 from propagation._errors import RangeWarning, warn
+from propagation.constants import WHOLE_COLUMN
 from propagation.profiles._model import HIGHEST, Model
 from propagation.profiles._wind import Wind
-from propagation.units import CN2, Array, Quantity, QuantityLike, Shape, common_shape, kinds, to_si
+from propagation.units import CN2, Array, Quantity, QuantityLike, Shape, kinds, to_si
 
-WHOLE_COLUMN = 20e3
-"""A model that reaches this height (m) holds nearly all turbulence: leaving its top is no fault."""
+
+class Departure(NamedTuple):
+    """One way in which heights leave what a profile describes."""
+
+    where: Array
+    phrase: str
+    """It completes "the path is ..."."""
+    advice: Callable[[], str]
+    """Gives what follows the phrase in a warning."""
+
+    def explained(self) -> str:
+        """The phrase, with what the profile does there or what to do about it."""
+        return self.phrase + self.advice()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,17 +76,17 @@ class Profile(Model):
     def _scaled(self, factor: Array) -> "Profile":
         return Scaled(self, factor)
 
-    def _departures(self, lowest: Array, highest: Array) -> Iterator[tuple[Array, str]]:
+    def _departures(self, lowest: Array, highest: Array) -> Iterator[Departure]:
         """Where a span of heights leaves the valid range in a way that matters, and how."""
         floor, top = self._range()
         name = type(self).__name__
-        yield lowest < floor - 1e-6, f"below the valid heights of {name}"
-        left = (highest > top + 1e-6) & ((top < WHOLE_COLUMN) | (lowest >= top))
-        yield left, f"above the valid heights of {name}"
 
-    def _explain(self, departure: str) -> str:
-        floor, top = self._range()
-        return f"{departure} ({np.nanmax(floor):g} to {np.nanmin(top):g} m). {self.outside}"
+        def advice() -> str:
+            return f" ({np.nanmax(floor):g} to {np.nanmin(top):g} m). {self.outside}"
+
+        yield Departure(lowest < floor - 1e-6, f"below the valid heights of {name}", advice)
+        left = (highest > top + 1e-6) & ((top < WHOLE_COLUMN) | (lowest >= top))
+        yield Departure(left, f"above the valid heights of {name}", advice)
 
     @property
     def valid_heights(self) -> tuple[Quantity, Quantity]:
@@ -92,9 +105,9 @@ class Profile(Model):
         total = np.zeros(shape)
         for factor, term in self._terms():
             total += factor * np.where(factor == 0, 0, term._values(z))
-            for where, departure in term._departures(z, z):
-                if np.any(where & (factor != 0)):
-                    warn(f"some heights are {term._explain(departure)}", RangeWarning)
+            for departure in term._departures(z, z):
+                if np.any(departure.where & (factor != 0)):
+                    warn(f"some heights are {departure.explained()}", category=RangeWarning)
         return total << CN2
 
     def _values(self, z: Array) -> Array:
@@ -103,16 +116,6 @@ class Profile(Model):
         with np.errstate(divide="ignore"):
             values = self._cn2(np.minimum(z, ceiling), Rows())
         return np.where(z > ceiling, 0.0, np.where(np.isnan(z), np.nan, values))
-
-    def _diverges_at_ground(self) -> Array:
-        found = np.zeros((), bool)
-        for factor, term in self._terms():
-            found = found | ((factor != 0) & term._is_infinite_at_ground())
-        return found
-
-    def _is_infinite_at_ground(self) -> Array:
-        """Of a plain profile."""
-        return np.isinf(self._values(np.zeros(())))
 
     def __add__(self, other: "Profile") -> "Profile":
         return Sum(self, other) if isinstance(other, Profile) else NotImplemented
@@ -169,7 +172,7 @@ class Scaled(_Compound):
     profile: Profile
     factor: QuantityLike
 
-    _kinds: ClassVar = {"factor": kinds.number}
+    parameter_kinds: ClassVar = {"factor": kinds.number}
 
     @property
     def shape(self) -> Shape:

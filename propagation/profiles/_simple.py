@@ -39,7 +39,7 @@ class Constant(Topped):
 
     cn2: QuantityLike
 
-    _kinds: ClassVar = {"cn2": kinds.cn2, "top": kinds.height}
+    parameter_kinds: ClassVar = {"cn2": kinds.cn2, "top": kinds.height}
 
     def _cn2(self, z: Array, rows: Rows) -> Array:
         return rows(self.cn2) * np.ones_like(z)
@@ -73,7 +73,7 @@ class PowerLaw(Topped):
     exponent: QuantityLike = -4 / 3
 
     source = "Tofsted and others (2006), section 1.2"
-    _kinds: ClassVar = {
+    parameter_kinds: ClassVar = {
         "cn2": kinds.cn2,
         "height": kinds.length,
         "exponent": kinds.exponent,

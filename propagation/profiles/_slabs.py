@@ -35,7 +35,7 @@ class _Stack(Model):
 class _SlabWind(_Stack, Wind):
     speed: QuantityLike
 
-    _kinds: ClassVar = {"heights": kinds.height, "speed": kinds.speed}
+    parameter_kinds: ClassVar = {"heights": kinds.height, "speed": kinds.speed}
 
     def _speed(self, z: Array, rows: Rows) -> Array:
         return self._pick(self.speed, z, rows)
@@ -58,12 +58,14 @@ class Slabs(_Stack, Profile):
     wind: QuantityLike = None
 
     outside = "Above, Cn² is zero."
-    _kinds: ClassVar = {"heights": kinds.height, "cn2": kinds.cn2, "wind": kinds.speed}
+    parameter_kinds: ClassVar = {"heights": kinds.height, "cn2": kinds.cn2, "wind": kinds.speed}
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if (np.diff(self._edges) <= 0).any():
-            raise InputError("heights: give the top of each slab, rising from above the ground")
+            raise InputError(
+                "give the top of each slab, rising from above the ground", argument="heights"
+            )
 
     def _cn2(self, z: Array, rows: Rows) -> Array:
         return self._pick(self.cn2, z, rows)

@@ -6,34 +6,15 @@ from typing import ClassVar
 import numpy as np
 
 from propagation._batch import Rows
-from propagation.air._refractivity import per_kelvin
-from propagation.air._similarity import CORRSIN, SIMILARITY, TEMPERATURE_SCALE
+from propagation.air import cn2_from_ct2
+from propagation.air.similarity import STABLE_CORE, nieuwstadt_form, sorbjan_form
+from propagation.constants import SEA_LEVEL_PRESSURE
 from propagation.profiles._model import LADDER, merged_cuts
 from propagation.profiles._profile import Profile
 from propagation.units import Array, QuantityLike, kinds
 
-CORE = SIMILARITY["tofsted"]
-"""For its von Kármán constant of 0.4, and Dyer's 1 + 5ζ."""
-
 _HELD_FROM = 0.99
-_RICHARDSON = 0.2
 _TOWARDS_TOP = 1 - np.geomspace(0.5, 1 - _HELD_FROM, 5)
-
-
-def nieuwstadt_form(relative_height: Array, stability: Array) -> Array:
-    """C_T² (kh)^(2/3) / T*² at z/h, for h/L: Cuijpers (1987), I, eq. 4.16."""
-    closure = _RICHARDSON ** (-2 / 3) * (1 - _RICHARDSON) ** (-1 / 3)
-    return CORRSIN * closure * stability ** (2 / 3) * (1 - relative_height) ** (-1 / 3)
-
-
-def sorbjan_form(
-    relative_height: Array, stability: Array, stress: Array | float, flux: Array | float
-) -> Array:
-    """Likewise, eq. 4.24, as its derivation gives it; the printed form is garbled."""
-    left, slope = 1 - relative_height, CORE.momentum[1]
-    local = stability * relative_height * left ** (flux - 1.5 * stress)
-    similarity = (1 + slope * local) / np.cbrt(1 + (slope - 1) * local)
-    return CORRSIN * similarity * left ** (2 * flux - stress) * relative_height ** (-2 / 3)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,11 +23,11 @@ class _StableLayer(Profile):
     obukhov_length: QuantityLike
     depth: QuantityLike
     temperature: QuantityLike = field(default=288.15, kw_only=True)
-    pressure: QuantityLike = field(default=101325.0, kw_only=True)
+    pressure: QuantityLike = field(default=SEA_LEVEL_PRESSURE, kw_only=True)
 
     outside = "Above the layer, Cn² is zero; Column adds the air above it."
-    _kinds: ClassVar = {
-        "temperature_scale": TEMPERATURE_SCALE.but(low=0),
+    parameter_kinds: ClassVar = {
+        "temperature_scale": kinds.temperature_scale.but(low=0),
         "obukhov_length": kinds.obukhov_length.but(low=0, positive=True),
         "depth": kinds.mixing_height,
         "temperature": kinds.temperature,
@@ -57,11 +38,12 @@ class _StableLayer(Profile):
         raise NotImplementedError
 
     def _cn2(self, z: Array, rows: Rows) -> Array:
-        depth, slope = rows(self.depth), per_kelvin(rows(self.temperature), rows(self.pressure))
+        depth = rows(self.depth)
         form = self._form(
             np.minimum(z / depth, _HELD_FROM), depth / rows(self.obukhov_length), rows
         )
-        return (slope * rows(self.temperature_scale)) ** 2 * form / (CORE.karman * depth) ** (2 / 3)
+        ct2 = rows(self.temperature_scale) ** 2 * form / (STABLE_CORE.karman * depth) ** (2 / 3)
+        return cn2_from_ct2.si(ct2, rows(self.temperature), rows(self.pressure))
 
     def _range(self) -> tuple[float, Array]:
         return 0.0, self.depth.value
@@ -118,8 +100,8 @@ class Sorbjan(_StableLayer):
     flux_exponent: QuantityLike = 1.0
 
     source = "Cuijpers (1987), part I, eq. 4.24"
-    _kinds: ClassVar = {
-        **_StableLayer._kinds,
+    parameter_kinds: ClassVar = {
+        **_StableLayer.parameter_kinds,
         **dict.fromkeys(("stress_exponent", "flux_exponent"), kinds.exponent.but(low=0, high=4)),
     }
 

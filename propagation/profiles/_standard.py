@@ -38,7 +38,7 @@ class HufnagelValley(Profile):
     ground_cn2: QuantityLike = 1.7e-14
 
     source = "Tofsted and others (2006), eq. 5"
-    _kinds: ClassVar = {"wind": kinds.speed, "ground_cn2": kinds.cn2}
+    parameter_kinds: ClassVar = {"wind": kinds.speed, "ground_cn2": kinds.cn2}
     _order = 12  # it is smooth everywhere, so few long panels beat many short ones
 
     def _cn2(self, z: Array, rows: Rows) -> Array:
@@ -94,7 +94,7 @@ class Clear1(Profile):
 
     source = "Tofsted and others (2006), eq. 43"
     outside = "Below, its lowest value is held; above, Cn² is zero."
-    _kinds: ClassVar = {"site_elevation": kinds.elevation}
+    parameter_kinds: ClassVar = {"site_elevation": kinds.elevation}
 
     def _cn2(self, z: Array, rows: Rows) -> Array:
         altitude = np.maximum(z + rows(self.site_elevation), _CLEAR1_SITE)
@@ -165,19 +165,19 @@ class _Slc(Profile):
     source = "Miller and Zieske's model, as described by Tofsted and others (2006), section 6"
     outside = "Above, Cn² is zero."
 
-    _pieces: ClassVar[Array]
+    _power_laws: ClassVar[Array]
     """One row a piece: its top (m), its coefficient and its exponent."""
 
     def _cn2(self, z: Array, rows: Rows) -> Array:
-        tops, coefficients, exponents = self._pieces.T
+        tops, coefficients, exponents = self._power_laws.T
         piece = np.searchsorted(tops[:-1], z, "right")
         return coefficients[piece] * z ** exponents[piece]
 
     def _range(self) -> tuple[float, float]:
-        return 0.0, float(self._pieces[-1, 0])
+        return 0.0, float(self._power_laws[-1, 0])
 
     def _breaks(self) -> Array:
-        return self._pieces[:, 0]
+        return self._power_laws[:, 0]
 
     def _cuts(self, rows: Rows) -> Array:
         return np.union1d(self._breaks(), [45, 110, 2000, 4000])
@@ -190,11 +190,15 @@ _SLC_ALOFT = [(7200, 8.87e-7, -3), (20000, 2e-16, -0.5)]
 class SlcDay(_Slc):
     """The SLC daytime profile, for a mountain-top site."""
 
-    _pieces = np.array([(18.5, 1.7e-14, 0), (240, 3.13e-13, -1.05), (880, 1.3e-15, 0), *_SLC_ALOFT])
+    _power_laws = np.array(
+        [(18.5, 1.7e-14, 0), (240, 3.13e-13, -1.05), (880, 1.3e-15, 0), *_SLC_ALOFT]
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SlcNight(_Slc):
     """The SLC night-time profile, for a mountain-top site."""
 
-    _pieces = np.array([(18.5, 8.4e-15, 0), (110, 2.87e-12, -2), (1500, 2.5e-16, 0), *_SLC_ALOFT])
+    _power_laws = np.array(
+        [(18.5, 8.4e-15, 0), (110, 2.87e-12, -2), (1500, 2.5e-16, 0), *_SLC_ALOFT]
+    )

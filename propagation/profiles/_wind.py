@@ -30,7 +30,7 @@ class UniformWind(Wind):
 
     speed: QuantityLike
 
-    _kinds: ClassVar = {"speed": kinds.speed}
+    parameter_kinds: ClassVar = {"speed": kinds.speed}
 
     def _speed(self, z: Array, rows: Rows) -> Array:
         return rows(self.speed)
@@ -51,7 +51,7 @@ class BuftonWind(Wind):
     ground_speed: QuantityLike = 5.0
 
     source = "Bufton's model, as given in the ATMTools manual"
-    _kinds: ClassVar = {"ground_speed": kinds.speed}
+    parameter_kinds: ClassVar = {"ground_speed": kinds.speed}
 
     def _speed(self, z: Array, rows: Rows) -> Array:
         return rows(self.ground_speed) + 30 * np.exp(-(((z - 9400) / 4800) ** 2))
@@ -67,7 +67,7 @@ class WindTable(Wind):
     heights: QuantityLike
     speed: QuantityLike
 
-    _kinds: ClassVar = {"heights": kinds.height, "speed": kinds.speed}
+    parameter_kinds: ClassVar = {"heights": kinds.height, "speed": kinds.speed}
     _tabular = True
 
     def __post_init__(self) -> None:

@@ -131,7 +131,7 @@ def test_an_interrupted_write_leaves_the_old_file(saved, monkeypatch):
         raise KeyboardInterrupt
 
     file = saved("old")
-    monkeypatch.setattr("propagation.io._output._cells", interrupt)
+    monkeypatch.setattr("propagation.io.tables._output._cells", interrupt)
     with pytest.raises(KeyboardInterrupt):
         write_table(QTable({"a": [1.0]}), file)
     assert [each.read_text() for each in file.parent.iterdir()] == ["old"]
@@ -148,5 +148,5 @@ def test_models_lists_range_and_source(run):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, propagation.cli as c; c._parser(); print('numpy' in sys.modules)"
+    code = "import sys, propagation.cli as c; c._parser(['--help']); print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"

@@ -10,7 +10,7 @@ from scipy.optimize import nnls
 
 import propagation as pr
 from propagation import inversion, io, profiles
-from propagation.inversion import _nnls
+from propagation.inversion.stellar import _nnls
 from tests.checks import close
 from tests.optics.test_weighting import DISTANCES, PYWEIF
 

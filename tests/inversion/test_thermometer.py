@@ -7,7 +7,7 @@ from scipy.integrate import quad
 
 import propagation as pr
 from propagation import inversion, io, studies
-from propagation.io import _source
+from propagation.io.tables import _source
 from tests.checks import close
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import propagation as pr
 from propagation.io import TableOptions, read_profile
-from propagation.io._times import parse_times
+from propagation.io.tables._times import parse_times
 from tests.checks import close
 
 CLEAN = "height [m],cn2 [m^-2/3]\n0,1.5e-14\n1500,1.2e-15\n22000,3e-18\n"

@@ -7,6 +7,7 @@ from astropy.table import QTable
 
 import propagation as pr
 from propagation.io import read_weather
+from propagation.studies.records import sun_over
 from tests.checks import close
 
 
@@ -35,7 +36,7 @@ def test_the_sun_is_taken_at_the_middle_of_an_hour_ending_row(data):
     file = data / "weather/723170TYA.CSV"
     top = np.loadtxt(file, delimiter=",", skiprows=2, usecols=(2, 3))
     high = top[:, 0] > 300
-    height = read_weather(file)._sun().height
+    height = sun_over(read_weather(file)).height
     assert np.abs(height[high] - top[high, 0] / top[high, 1]).max() < 0.015
 
 
@@ -66,7 +67,7 @@ def test_surfrad(data):
     close(weather.site.longitude, -105.92 * u.deg, 1e-9)
     close([first(weather, n).value for n in ("air_temperature", "pressure")], [265.55, 77350], 1e-9)
     zenith = np.loadtxt(data / "weather/surfrad-slv16001.dat", skiprows=2, usecols=7)
-    assert np.abs(np.degrees(np.arccos(weather._sun().height)) - zenith)[zenith < 75].max() < 0.2
+    assert np.abs(np.degrees(np.arccos(sun_over(weather).height)) - zenith)[zenith < 75].max() < 0.2
 
 
 def test_ndbc_missing_codes_belong_to_their_column(data):

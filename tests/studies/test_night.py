@@ -8,8 +8,8 @@ from astropy.table import QTable
 from scipy.integrate import solve_ivp, trapezoid
 
 from propagation import air
-from propagation.air._longwave import Longwave
-from propagation.air._single_column import force_restore, stretched_faces
+from propagation.air.night._longwave import Longwave
+from propagation.air.night._single_column import force_restore, stretched_faces
 from propagation.studies import NightModel, Sounding
 from tests.checks import close
 

@@ -100,7 +100,7 @@ def with_measurements(seed, count=1500):
     log = (
         0.2
         * np.sin(weather.columns["wind_direction"]).value
-        * np.tanh(weather._values("wind_speed") / 2)
+        * np.tanh(weather.columns["wind_speed"].value / 2)
     )
     log += np.random.default_rng(seed).normal(0, 0.1, count)
     return simulated(count, seed, measured_cn2=(0.5 * physics + 1e-15) * 10**log)

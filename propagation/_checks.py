@@ -1,0 +1,284 @@
+"""Quantities to plain SI arrays, refusing what cannot be meant."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from types import NoneType
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+
+from propagation._errors import InputError
+from propagation._kinds import CN2, CN2_INTEGRAL, Kind
+from propagation._spelling import parse_attribute_unit, parse_quantity, parse_unit, unit_text
+from propagation._types import Array, Quantity, QuantityLike, Shape
+
+_LARGEST_COPY = 5_000_000
+_LARGEST_BATCH = 500_000_000
+
+
+def split(value: QuantityLike, name: str) -> tuple[Array, Any]:
+    """Separate any accepted input into floats (NaN where masked) and its unit, if it has one."""
+    if isinstance(value, str):
+        value = parse_quantity(value, name)
+    if type(value) is float or type(value) is int:
+        return np.asarray(value, dtype=float), None
+    if isinstance(value, list | tuple) and not _plain_numbers(value):
+        return _split_items(value, name)
+    value, stated = _unwrapped(value, name)
+    numbers = _floats(getattr(value, "unmasked", value), name)
+    mask = getattr(value, "mask", None)
+    if isinstance(mask, np.ndarray) and mask.any():
+        numbers = np.where(mask, np.nan, numbers)
+    own = getattr(value, "unit", None)
+    return numbers, stated if own is None else own
+
+
+def _plain_numbers(items: Sequence[object]) -> bool:
+    return all(
+        issubclass(kind, int | float | np.number | NoneType) for kind in set(map(type, items))
+    )
+
+
+def _floats(value: Any, name: str) -> Array:
+    try:
+        if value is None or np.iscomplexobj(value):
+            raise TypeError
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{value!r:.60} is not a number or a quantity", argument=name) from None
+
+
+def _split_items(items: Sequence[QuantityLike], name: str) -> tuple[Array, Any]:
+    """Split a list whose items may each have a unit. They all take that of the first."""
+    parts = [split(np.nan if item is None else item, name) for item in items]
+    unit = next((own for _, own in parts if own is not None), None)
+    if unit is None:
+        return _floats([numbers for numbers, _ in parts], name), None
+    try:
+        converted = [_in_unit(numbers, own, unit) for numbers, own in parts]
+    except u.UnitsError:
+        raise InputError(
+            f"the items of {items!r:.60} are not all of one kind; give each its unit", argument=name
+        ) from None
+    return _floats(converted, name), unit
+
+
+def _in_unit(numbers: Array, own: Any, unit: Any) -> Array:
+    if own is not None:
+        return own.to(unit, numbers, u.temperature())
+    if np.all((numbers == 0) | ~np.isfinite(numbers)):  # these need no unit
+        return numbers
+    return u.one.to(unit, numbers)
+
+
+def _unwrapped(value: QuantityLike, name: str) -> tuple[QuantityLike, Any]:
+    """The array inside an xarray, pandas, netCDF or pint object, and the unit that it states."""
+    if isinstance(value, np.ndarray):
+        return value, None
+    attributes = getattr(value, "attrs", None)
+    if isinstance(attributes, Mapping):
+        text = attributes.get("units", attributes.get("unit"))
+        inner = value.data if hasattr(value, "dims") else np.asarray(value)
+        if hasattr(inner, "unit") or hasattr(inner, "magnitude"):
+            return _unwrapped(inner, name)
+    elif hasattr(value, "units") and not hasattr(value, "unit"):
+        text, inner = value.units, value.magnitude if hasattr(value, "magnitude") else value[...]
+    else:
+        return value, None
+    try:
+        return inner, None if text is None or text == "" else parse_attribute_unit(str(text))
+    except InputError:
+        raise InputError(
+            f"its units attribute, {str(text)!r}, is not a known unit; "
+            "correct it, or give the values as an astropy quantity",
+            argument=name,
+        ) from None
+
+
+def convert(numbers: Array, unit: Any, name: str, kind: Kind) -> Array:
+    """Convert to the kind's SI unit, refusing a unit of another kind."""
+    if unit is None or unit == kind.unit:
+        return numbers
+    try:
+        zero = unit.to(kind.unit, 0.0, u.temperature()) if kind.difference else None
+        values = np.asarray(unit.to(kind.unit, numbers, u.temperature()))
+        return values if zero is None else values - zero
+    except u.UnitsError:
+        advice = f"give it in {unit_text(kind.unit)} or an equivalent unit"
+        if kind.unit == u.one:
+            advice = "give it without a unit"
+        elif kind.unit == CN2_INTEGRAL and unit.is_equivalent(CN2):
+            advice = "that is cn2; multiply it by the layer's thickness to get cn2_integral (m^1/3)"
+        elif kind.unit == CN2 and unit.is_equivalent(CN2_INTEGRAL):
+            advice = "that is cn2_integral, which Layers takes; cn2 is in m^-2/3"
+        given = unit_text(unit) or "a dimensionless quantity"
+        raise InputError(f"{given} is the wrong kind of unit; {advice}", argument=name) from None
+
+
+def implausible(values: Array, kind: Kind, bare: bool = False) -> Array:
+    """Where SI values cannot be meant. NaN is missing, not implausible."""
+    high = min(kind.high, kind.bare_high) if bare else kind.high
+    low = values <= kind.low if kind.positive else values < kind.low
+    return (
+        low
+        | (values > high)
+        | (bare & (values < kind.bare_low))
+        | (np.isinf(values) & (not kind.infinite))
+    )
+
+
+def why_implausible(number: float, unit: Any, kind: Kind) -> str:
+    """Say what is wrong with a value, and what was probably meant."""
+    shown = f"{number:g} {unit_text(kind.unit if unit is None else unit)}".strip()
+    if number < 0 <= kind.low and kind.unit != u.K:
+        problem = f"{shown} is negative"
+    elif number == 0 and kind.positive:
+        problem = f"{shown} must be above zero"
+    else:
+        problem = f"{shown} is not {kind.noun}"
+    for other in kind.likely:
+        if not implausible(convert(np.asarray(number), parse_unit(other), "", kind), kind, True):
+            return f"{problem}; did you mean {number:g} {other}?"
+    return f"{problem}; {kind.hint}" if kind.hint else problem
+
+
+def to_si(value: QuantityLike, name: str, kind: Kind) -> Array:
+    """Check an argument, and give it as plain numbers in SI.
+
+    Parameters
+    ----------
+    value : quantity-like
+        An astropy quantity or table column; an xarray, pandas or pint object, whose `units` are
+        honoured; text such as "500 nm"; or bare numbers, which mean SI. In an array, NaN or a mask
+        marks a missing row.
+    name : str
+        The argument's name, for the message that refuses it.
+    kind : Kind
+        What sort of value it must be: one of `kinds`, or your own.
+
+    Returns
+    -------
+    ndarray of float
+        The values in the kind's SI unit.
+
+    Raises
+    ------
+    InputError
+        If the unit is unknown or of another kind, if a value is implausible, or if an angle other
+        than zero has no unit.
+
+    Examples
+    --------
+    >>> print(pr.units.to_si([2, 3.5] * u.km, "height", pr.units.kinds.height))
+    [2000. 3500.]
+    """
+    numbers, unit = split(value, name)
+    if unit is None and kind.unit == u.rad and np.any(numbers != 0):
+        likely = (*kind.likely, "deg")[0]
+        example = f"{numbers.flat[np.argmax(numbers != 0)]:g}"
+        raise InputError(
+            f"the angle {example} needs a unit; write {example} * u.{likely}, "
+            f"or {example}{likely} on the command line",
+            argument=name,
+        )
+    values = convert(numbers, unit, name, kind)
+    if values.ndim == 0 and np.isnan(values):
+        raise InputError("NaN is not a value", argument=name)
+    if not _all_plausible(values, kind, unit is None):
+        first = int(np.argmax(implausible(values, kind, unit is None)))
+        index = [int(i) for i in np.unravel_index(first, values.shape)]
+        reason = why_implausible(numbers.flat[first], unit, kind)
+        error = InputError(reason, argument=f"{name}{index}" if index else name)
+        error.argument = name
+        raise error
+    return values
+
+
+def optional_si(value: QuantityLike, name: str, kind: Kind) -> Array | None:
+    """As `to_si`, for an argument that may be left out."""
+    return None if value is None else to_si(value, name, kind)
+
+
+def _all_plausible(values: Array, kind: Kind, bare: bool) -> bool:
+    """Judge an array by its extremes, which is far quicker than value by value."""
+    if values.size < 2**12:
+        return not implausible(values, kind, bare).any()
+    flat = values.ravel(order="K")
+    if not implausible(np.zeros(()), kind, bare):
+        # As unsigned integers, floats from zero up keep their order, and negative ones and NaN
+        # come after them. So one pass settles the usual case.
+        greatest = flat.view(np.uint64).max().view(float)
+        if greatest > 0:
+            return not implausible(greatest, kind, bare)
+    return not implausible(np.array([np.fmin.reduce(flat), np.fmax.reduce(flat)]), kind, bare).any()
+
+
+def frozen(value: QuantityLike, name: str, kind: Kind) -> Quantity:
+    """Check an argument and keep it read-only, in SI.
+
+    It is copied, so that later changes to the original do no harm, unless it is so large that a
+    copy would cost more than all the work done on it.
+    """
+    values = to_si(value, name, kind)
+    values = np.ascontiguousarray(values).view() if values.size > _LARGEST_COPY else values.copy()
+    values.flags.writeable = False
+    return values << kind.unit
+
+
+def all_to_si(expected: Mapping[str, Kind], given: Mapping[str, QuantityLike]) -> dict[str, Array]:
+    """Check the arguments that were given, and that they broadcast."""
+    values = {
+        name: to_si(given[name], name, kind)
+        for name, kind in expected.items()
+        if given.get(name) is not None
+    }
+    check_shapes(**values)
+    return values
+
+
+def check_shapes(**arrays: Array | None) -> Shape:
+    """The shape that named arrays broadcast to. Those that are None were left out."""
+    return common_shape(**{name: each.shape for name, each in arrays.items() if each is not None})
+
+
+def common_shape(**shapes: Shape) -> Shape:
+    """The shape that named arguments broadcast to."""
+    try:
+        shape = np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
+        raise InputError(
+            f"these shapes do not broadcast: {listed}; for every combination, "
+            "add an axis to one of them with [:, None]"
+        ) from None
+    if math.prod(shape) > _LARGEST_BATCH:
+        raise InputError(
+            f"{', '.join(name for name, own in shapes.items() if own)}: the batch has the shape "
+            f"{shape}, over {_LARGEST_BATCH:,} members; check the axes, or work through it in parts"
+        )
+    return shape
+
+
+def single(value: QuantityLike, name: str, kind: Kind) -> float:
+    """Check an argument that cannot be an array."""
+    values = to_si(value, name, kind)
+    if values.ndim:
+        raise InputError("give a single value, not an array", argument=name)
+    return float(values)
+
+
+def set_singles(owner: object, fields: Mapping[str, Kind], optional: Collection[str] = ()) -> None:
+    """Check a frozen dataclass's single values, and keep them in SI. The `optional` may be None."""
+    for name, kind in fields.items():
+        if (value := getattr(owner, name)) is not None or name not in optional:
+            object.__setattr__(owner, name, single(value, name, kind) * kind.unit)
+
+
+def angular_frequency(value: QuantityLike, name: str) -> Array:
+    """Cycles per radian. To astropy a cycle is 2π rad, so it is counted here, not converted."""
+    numbers, unit = split(value, name)
+    if unit is not None and u.cycle in unit.bases:
+        unit = unit / u.cycle
+    kind = Kind("a frequency", u.rad**-1, low=-math.inf)
+    return np.abs(to_si(numbers if unit in (None, u.one) else numbers * unit, name, kind))

@@ -1,0 +1,15 @@
+"""The wavelengths at which Cn² is that of light."""
+
+import numpy as np
+
+from propagation._errors import RangeWarning, warn
+from propagation.units import Array
+
+
+def warn_beyond_infrared(wavelength: Array | float | None) -> None:
+    if wavelength is not None and np.any(wavelength > 30e-6):
+        warn(
+            "beyond 30 µm, water vapour can far outweigh temperature in Cn²; the built-in profiles "
+            "and the relation to C_T² leave that out",
+            category=RangeWarning,
+        )

@@ -1,0 +1,9 @@
+from ._ascent import Sounding as Sounding
+from ._bins import HEIGHT_TOLERANCE as HEIGHT_TOLERANCE
+from ._bins import HIGHEST_BIN as HIGHEST_BIN
+from ._bins import OUTER_SCALES as OUTER_SCALES
+from ._bins import Bins as Bins
+from ._bins import binned_cn2 as binned_cn2
+from ._bins import height_scale as height_scale
+from ._bins import hydrostatic_heights as hydrostatic_heights
+from ._bins import thickness as thickness

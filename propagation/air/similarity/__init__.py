@@ -1,0 +1,20 @@
+"""Monin-Obukhov similarity in SI: the one core behind every surface-layer model and inversion."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "_coefficients": ["SIMILARITY", "Similarity", "similarity_named"],
+        "_functions": [
+            "ct2_shape",
+            "inverse_obukhov_length",
+            "obukhov_length",
+            "reciprocal",
+            "scalar_factor",
+            "wind_factor",
+        ],
+        "_stability": ["Ct2Measurement"],
+        "_stable_layer": ["STABLE_CORE", "nieuwstadt_form", "sorbjan_form"],
+    },
+)

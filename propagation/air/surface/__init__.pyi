@@ -1,0 +1,17 @@
+from ._fluxes import CALM as CALM
+from ._fluxes import SurfaceFluxes as SurfaceFluxes
+from ._fluxes import check_above_roughness as check_above_roughness
+from ._overland import SURFACES as SURFACES
+from ._overland import Surface as Surface
+from ._overland import daytime_heating as daytime_heating
+from ._overland import displacement_from_vegetation as displacement_from_vegetation
+from ._overland import land_fluxes as land_fluxes
+from ._overland import overland as overland
+from ._overland import roughness_from_vegetation as roughness_from_vegetation
+from ._overland import surface_from as surface_from
+from ._overwater import bulk_fluxes as bulk_fluxes
+from ._overwater import overwater as overwater
+from ._ryznar import REFERENCE_HEIGHT as REFERENCE_HEIGHT
+from ._ryznar import RyznarEstimate as RyznarEstimate
+from ._ryznar import ryznar as ryznar
+from ._ryznar import wind_at_10m as wind_at_10m

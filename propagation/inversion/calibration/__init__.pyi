@@ -1,0 +1,1 @@
+from ._regression import Correction as Correction

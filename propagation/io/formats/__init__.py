@@ -1,0 +1,27 @@
+"""One module for each file format."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "_calibration": ["read_calibration", "write_calibration"],
+        "_exports": ["to_aotools", "to_hcipy"],
+        "_ini": ["is_ini", "read_ini", "write_ini"],
+        "_instrument": ["light_from", "read_instrument"],
+        "_instruments": ["INSTRUMENTS"],
+        "_masspro": ["holds_layers", "is_maunakea", "read_masspro", "seeing_table"],
+        "_netcdf": ["is_netcdf", "read_grid", "require"],
+        "_rasters": ["SAMPLE_GRID", "read_elevation_grid", "read_picture"],
+        "_saved": ["is_saved_profile", "read_saved", "write_profile"],
+        "_soundings": [
+            "SOUNDING_NAMES",
+            "from_archive",
+            "from_table",
+            "is_wyoming",
+            "read_soundings",
+        ],
+        "_stations": ["WEATHER_NAMES", "read_station"],
+        "_toml": ["Section", "toml_file"],
+    },
+)

@@ -1,0 +1,18 @@
+"""From a file of any known format to a study's input."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "_grid_run": ["run_grid"],
+        "_indices": ["read_indices", "read_seeing"],
+        "_profiles": ["as_series", "read_profile", "read_profile_series", "read_wind"],
+        "_scintillometer": ["read_scintillometer"],
+        "_sensor": ["read_sensor"],
+        "_site": ["files_in", "read_site"],
+        "_terrain": ["read_terrain"],
+        "_thermometer": ["read_thermometer"],
+        "_weather": ["read_weather"],
+    },
+)

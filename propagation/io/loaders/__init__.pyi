@@ -1,0 +1,14 @@
+from ._grid_run import run_grid as run_grid
+from ._indices import read_indices as read_indices
+from ._indices import read_seeing as read_seeing
+from ._profiles import as_series as as_series
+from ._profiles import read_profile as read_profile
+from ._profiles import read_profile_series as read_profile_series
+from ._profiles import read_wind as read_wind
+from ._scintillometer import read_scintillometer as read_scintillometer
+from ._sensor import read_sensor as read_sensor
+from ._site import files_in as files_in
+from ._site import read_site as read_site
+from ._terrain import read_terrain as read_terrain
+from ._thermometer import read_thermometer as read_thermometer
+from ._weather import read_weather as read_weather

@@ -1,0 +1,23 @@
+"""The one reader and the one writer of tables."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "_headings": ["is_unit", "squeeze"],
+        "_numbers": ["parse_numbers"],
+        "_options": ["TableOptions"],
+        "_output": ["replacing", "table_suffix", "write_table"],
+        "_reader": [
+            "library_read",
+            "open_table",
+            "read_astropy",
+            "read_table",
+            "split_lines",
+            "stream_table",
+        ],
+        "_source": ["File", "Source", "is_file"],
+        "_table": ["Table"],
+    },
+)

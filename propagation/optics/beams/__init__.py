@@ -1,0 +1,11 @@
+"""Laser beams in turbulence, and their fades."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "_beam": ["Beam", "Link"],
+        "_fading": ["Fading"],
+    },
+)

@@ -1,0 +1,3 @@
+from ._beam import Beam as Beam
+from ._beam import Link as Link
+from ._fading import Fading as Fading

@@ -1,0 +1,9 @@
+from ._filters import Annulus as Annulus
+from ._filters import Difference as Difference
+from ._filters import LineFilter as LineFilter
+from ._filters import RadialFilter as RadialFilter
+from ._filters import RoundFilter as RoundFilter
+from ._filters import SpatialFilter as SpatialFilter
+from ._two_apertures import TwoApertures as TwoApertures
+from ._weighting import Weight as Weight
+from ._weighting import weighting_function as weighting_function

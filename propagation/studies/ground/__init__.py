@@ -1,0 +1,11 @@
+"""The records of scintillometers and fast thermometers."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "_scintillometer": ["SIGNALS", "scintillometer_table"],
+        "_thermometer": ["ThermometerResult", "thermometer_series"],
+    },
+)

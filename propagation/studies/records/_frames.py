@@ -1,0 +1,41 @@
+"""Taking a pandas frame or an astropy table where a record is expected."""
+
+from typing import Any
+
+from propagation._errors import InputError
+from propagation._readers import table_reader
+from propagation.studies.records._record import Record
+from propagation.studies.records._series import ProfileSeries
+from propagation.studies.records._weather import Weather
+
+
+def is_frame(given: object) -> bool:
+    """Whether this is a pandas frame or an astropy table."""
+    return hasattr(given, "colnames") or (hasattr(given, "iloc") and hasattr(given, "columns"))
+
+
+def as_weather(given: object, argument: str = "weather") -> Weather:
+    """Accept a `Weather`, or a frame in its place, which is read as `io.read_weather` would."""
+    if isinstance(given, Weather):
+        return given
+    if is_frame(given):
+        return table_reader("weather")(given)
+    raise InputError(f"{given!r:.60} is not a Weather or a table", argument=argument)
+
+
+def as_record(given: object, holds: str, *settings: Any, argument: str = "record") -> Record:
+    """Accept a `Record`, or a frame in its place. `holds` names the reader, which takes `settings`."""
+    if isinstance(given, Record):
+        return given
+    if is_frame(given):
+        return table_reader(holds)(given, *settings)
+    raise InputError(f"{given!r:.60} is not a Record or a table", argument=argument)
+
+
+def as_profile_series(given: object, argument: str = "series") -> ProfileSeries:
+    """Accept a `ProfileSeries`, or a frame in its place."""
+    if isinstance(given, ProfileSeries):
+        return given
+    if is_frame(given):
+        return table_reader("profiles")(given)
+    raise InputError(f"{given!r:.60} is not a ProfileSeries or a table", argument=argument)

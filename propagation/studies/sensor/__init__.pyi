@@ -1,0 +1,9 @@
+from ._acquisition import METRICS as METRICS
+from ._acquisition import TASKS as TASKS
+from ._acquisition import RangePerformance as RangePerformance
+from ._acquisition import Target as Target
+from ._acquisition import range_performance as range_performance
+from ._sensor import Sensor as Sensor
+from ._terrain import SightMap as SightMap
+from ._terrain import Terrain as Terrain
+from ._terrain import sight_map as sight_map

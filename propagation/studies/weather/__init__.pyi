@@ -1,0 +1,9 @@
+from ._calibration import Calibration as Calibration
+from ._calibration import Fit as Fit
+from ._calibration import calibrate as calibrate
+from ._inputs import Inputs as Inputs
+from ._model import WeatherModel as WeatherModel
+from ._series import agreement as agreement
+from ._series import series_along as series_along
+from ._series import weather_series as weather_series
+from ._series import weather_table as weather_table
