@@ -6,6 +6,8 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
         "formats": [
+            "FORMATS",
+            "Format",
             "INSTRUMENTS",
             "read_calibration",
             "read_elevation_grid",
@@ -33,6 +35,6 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "read_wind",
             "run_grid",
         ],
-        "tables": ["TableOptions", "write_table"],
+        "tables": ["Source", "TableOptions", "write_table"],
     },
 )

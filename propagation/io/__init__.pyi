@@ -1,4 +1,6 @@
+from .formats import FORMATS as FORMATS
 from .formats import INSTRUMENTS as INSTRUMENTS
+from .formats import Format as Format
 from .formats import read_calibration as read_calibration
 from .formats import read_elevation_grid as read_elevation_grid
 from .formats import read_grid as read_grid
@@ -22,5 +24,6 @@ from .loaders import read_thermometer as read_thermometer
 from .loaders import read_weather as read_weather
 from .loaders import read_wind as read_wind
 from .loaders import run_grid as run_grid
+from .tables import Source as Source
 from .tables import TableOptions as TableOptions
 from .tables import write_table as write_table

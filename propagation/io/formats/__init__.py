@@ -7,12 +7,14 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
     submod_attrs={
         "_calibration": ["read_calibration", "write_calibration"],
         "_exports": ["to_aotools", "to_hcipy"],
+        "_format": ["FORMATS", "Format"],
         "_ini": ["is_ini", "read_ini", "write_ini"],
         "_instrument": ["light_from", "read_instrument"],
         "_instruments": ["INSTRUMENTS"],
         "_masspro": ["holds_layers", "is_maunakea", "read_masspro", "seeing_table"],
         "_netcdf": ["is_netcdf", "read_grid", "require"],
         "_rasters": ["SAMPLE_GRID", "read_elevation_grid", "read_picture"],
+        "_recognition": ["open_content", "read_format", "stream_content"],
         "_saved": ["is_saved_profile", "read_saved", "write_profile"],
         "_soundings": [
             "SOUNDING_NAMES",

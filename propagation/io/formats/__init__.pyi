@@ -2,6 +2,8 @@ from ._calibration import read_calibration as read_calibration
 from ._calibration import write_calibration as write_calibration
 from ._exports import to_aotools as to_aotools
 from ._exports import to_hcipy as to_hcipy
+from ._format import FORMATS as FORMATS
+from ._format import Format as Format
 from ._ini import is_ini as is_ini
 from ._ini import read_ini as read_ini
 from ._ini import write_ini as write_ini
@@ -18,6 +20,9 @@ from ._netcdf import require as require
 from ._rasters import SAMPLE_GRID as SAMPLE_GRID
 from ._rasters import read_elevation_grid as read_elevation_grid
 from ._rasters import read_picture as read_picture
+from ._recognition import open_content as open_content
+from ._recognition import read_format as read_format
+from ._recognition import stream_content as stream_content
 from ._saved import is_saved_profile as is_saved_profile
 from ._saved import read_saved as read_saved
 from ._saved import write_profile as write_profile

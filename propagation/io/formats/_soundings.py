@@ -11,7 +11,8 @@ import numpy as np
 
 from propagation._errors import InputError, warn
 from propagation.air.aloft import Sounding
-from propagation.io.tables import File, Source, Table, TableOptions, is_file, open_table, read_table
+from propagation.io.formats._recognition import open_content
+from propagation.io.tables import File, Source, Table, TableOptions, is_file, open_table
 from propagation.units import Array
 
 SOUNDING_NAMES = (
@@ -52,9 +53,10 @@ def read_soundings(file: File | Any, **options: Any) -> list[Sounding]:
     if not is_file(file):
         return from_table(open_table(file, SOUNDING_NAMES, settings))
     source = Source.open(file)
-    return from_archive(source, settings) or from_table(
-        read_table(source, SOUNDING_NAMES, settings)
+    content = from_archive(source, settings) or open_content(
+        source, "soundings", SOUNDING_NAMES, settings
     )
+    return from_table(content) if isinstance(content, Table) else content
 
 
 def from_archive(source: Source, options: TableOptions) -> list[Sounding]:

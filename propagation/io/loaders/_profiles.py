@@ -17,13 +17,10 @@ from propagation.io.formats import (
     SOUNDING_NAMES,
     from_archive,
     from_table,
-    is_ini,
     is_maunakea,
-    is_saved_profile,
     is_wyoming,
-    read_ini,
+    read_format,
     read_masspro,
-    read_saved,
 )
 from propagation.io.tables import (
     File,
@@ -33,7 +30,6 @@ from propagation.io.tables import (
     is_file,
     is_unit,
     open_table,
-    read_astropy,
     read_table,
     squeeze,
 )
@@ -85,10 +81,9 @@ def read_profile_series(
 
 
 def recognised(source: Source, names: Collection[str], options: TableOptions) -> _Content:
-    if source.container in ("ecsv", "fits") and is_saved_profile(saved := read_astropy(source)):
-        return ProfileSeries(read_saved(saved, source.name))
-    if source.container is None and is_ini(source):
-        return ProfileSeries(read_ini(source))
+    content = read_format(source, ("profiles", "soundings"), names, options)
+    if isinstance(content, ProfileSeries | Table | list):
+        return content
     if source.container is None and is_maunakea(source):
         return read_masspro(source, options)
     return from_archive(source, options) or read_table(source, names, options)

@@ -1,12 +1,13 @@
 """Weather files of any known kind."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from propagation._checks import single
 from propagation._errors import InputError, warn
-from propagation.io.formats import WEATHER_NAMES, read_station
+from propagation.io.formats import WEATHER_NAMES, read_format, read_station
 from propagation.io.tables import (
     File,
     Source,
@@ -47,7 +48,14 @@ def read_weather(
     settings, stated, averaging = TableOptions(**options), Site(), 0.0
     if not is_file(file):
         table = open_table(file, WEATHER_NAMES, settings)
-    elif (source := Source.open(file)).container or not (station := read_station(source, settings)):
+    elif (
+        content := read_format(source := Source.open(file), "weather", WEATHER_NAMES, settings)
+    ) is not None:
+        if isinstance(content, Weather):
+            return replace(content, site=(site or Site()).filled_from(content.site))
+        assert isinstance(content, Table)
+        table = content
+    elif source.container or not (station := read_station(source, settings)):
         table = read_table(source, WEATHER_NAMES, settings)
     else:
         table, stated, averaging = station

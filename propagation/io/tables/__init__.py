@@ -17,7 +17,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "split_lines",
             "stream_table",
         ],
-        "_source": ["File", "Source", "is_file"],
+        "_source": ["File", "Source", "first_piece", "is_file"],
         "_table": ["Table"],
     },
 )

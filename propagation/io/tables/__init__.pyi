@@ -13,5 +13,6 @@ from ._reader import split_lines as split_lines
 from ._reader import stream_table as stream_table
 from ._source import File as File
 from ._source import Source as Source
+from ._source import first_piece as first_piece
 from ._source import is_file as is_file
 from ._table import Table as Table

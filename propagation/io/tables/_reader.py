@@ -26,7 +26,9 @@ _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s*\[[^\]]*\]|\s+\([^\s]*\))?)')
 _DATE_AND_CLOCK = re.compile(r"(\d[-/.]\d+) +(\d+:\d\S*(?: [AP]M)?)")
 
 
-def open_table(data: Any, names: Collection[str], options: TableOptions) -> Table:
+def open_table(
+    data: Any, names: Collection[str], options: TableOptions, called: str = "the table"
+) -> Table:
     """Read a file, an astropy table, a pandas frame, or a dictionary of columns."""
     if is_file(data):
         return read_table(Source.open(data), names, options)
@@ -40,7 +42,7 @@ def open_table(data: Any, names: Collection[str], options: TableOptions) -> Tabl
         table = AstropyTable(data)
     except (TypeError, ValueError) as error:
         raise InputError(f"{data!r:.60} is not a file or a table ({error})") from None
-    return from_astropy(table, "the table", names, options)
+    return from_astropy(table, called, names, options)
 
 
 def _from_pandas(column: Any) -> Any:

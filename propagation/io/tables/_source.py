@@ -33,14 +33,38 @@ _MARKS = [
 
 @dataclass(frozen=True)
 class Source:
-    """The unpacked content of a file."""
+    """A file as a `Format` sees it: already unpacked, and decoded when its text is asked for.
+
+    Parameters
+    ----------
+    name : str
+        The path as the user gave it, or "standard input".
+    data : bytes
+        The content, after any gzip compression has been undone.
+
+    Examples
+    --------
+    >>> pr.io.Source("mast.log", b"MAST 1\\r\\n9").lines
+    ['MAST 1', '9']
+    """
 
     name: str
     data: bytes
 
     @classmethod
     def open(cls, file: File) -> "Source":
-        """Read a file, or standard input for "-", and unpack it if it is gzipped."""
+        """Read a file, and unpack it if it is gzipped.
+
+        Parameters
+        ----------
+        file : str or path
+            The file, or "-" for standard input. An empty one is refused, as is one over 1 GB.
+
+        Returns
+        -------
+        Source
+            Its name and content.
+        """
         name = "standard input" if file == "-" else os.fspath(file)
         try:
             if file == "-":
@@ -65,16 +89,28 @@ class Source:
 
     @property
     def container(self) -> str | None:
-        """ "xlsx", "fits" or "ecsv" for a format that a library reads; None for plain text."""
+        """The standard kind of file that this is, "xlsx", "fits" or "ecsv"; otherwise None."""
         if self.data.startswith(b"PK\x03\x04"):
             return "xlsx"
         if self.data.startswith(b"SIMPLE  ="):
             return "fits"
-        return "ecsv" if self.text.lstrip().startswith("# %ECSV") else None
+        if self.is_text and self.text.lstrip().startswith("# %ECSV"):
+            return "ecsv"
+        return None
+
+    @cached_property
+    def is_text(self) -> bool:
+        """Whether the file has a `text`. A workbook and a FITS file have none."""
+        if self.data.startswith((b"PK\x03\x04", b"SIMPLE  =")):
+            return False
+        try:
+            return self.text is not None
+        except InputError:
+            return False
 
     @cached_property
     def text(self) -> str:
-        """With "\\n" for every line ending."""
+        """The decoded content, with a newline for each line ending. A binary file is refused."""
         text = self._decoded().replace("\ufeff", "").rstrip("\x00\x1a")
         if re.search(r"[\x00-\x08]", text[:65536]):
             raise InputError(
@@ -84,6 +120,7 @@ class Source:
 
     @cached_property
     def lines(self) -> list[str]:
+        """The lines of `text`, without their endings. The last is empty if the text ends in one."""
         if self.text.count("\n") > MOST_LINES:
             raise InputError(f"{self.name}: over {MOST_LINES:,} lines; split the file")
         lines = self.text.split("\n")
@@ -140,6 +177,12 @@ def text_pieces(file: File) -> Iterator[list[str]] | None:
             raise InputError(f"{file}: it cannot be read to its end ({error})") from None
 
     return pieces()
+
+
+def first_piece(file: File) -> list[str] | None:
+    """The first lines of a text file that is long enough to be streamed; otherwise None."""
+    pieces = text_pieces(file)
+    return None if pieces is None else next(pieces, None)
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:

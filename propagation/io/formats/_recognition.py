@@ -1,0 +1,192 @@
+"""Finding the format of a file, and reading the file in it."""
+
+import os
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import TYPE_CHECKING, Literal, TypeAlias, overload
+
+from propagation import profiles, studies
+from propagation._errors import Argument, InputError, joined, warn
+from propagation.io.formats._format import BUILT_IN, FORMATS
+from propagation.io.tables import (
+    Source,
+    Table,
+    TableOptions,
+    first_piece,
+    open_table,
+    read_table,
+    stream_table,
+)
+from propagation.studies import records
+
+if TYPE_CHECKING:
+    from propagation.air.aloft import Sounding
+    from propagation.studies import ProfileSeries, Record, Weather
+
+Content: TypeAlias = "Table | Weather | Record | ProfileSeries | list[Sounding]"
+_HeldInRecord: TypeAlias = Literal["seeing", "indices", "scintillometer", "thermometer"]
+
+_FINISHED = {
+    "weather": "a Weather",
+    "profiles": "a Profile, a ProfileSeries",
+    "soundings": "a Sounding, a list of them",
+}
+"""What a format may return besides a table, in words, where that is not a Record."""
+
+
+@overload
+def open_content(
+    file: object, holds: Literal["weather"], names: Collection[str], options: TableOptions
+) -> "Table | Weather": ...
+@overload
+def open_content(
+    file: object, holds: Literal["soundings"], names: Collection[str], options: TableOptions
+) -> "Table | list[Sounding]": ...
+@overload
+def open_content(
+    file: object, holds: _HeldInRecord, names: Collection[str], options: TableOptions
+) -> "Table | Record": ...
+@overload
+def open_content(
+    file: object, holds: tuple[str, ...], names: Collection[str], options: TableOptions
+) -> "Table | Record | ProfileSeries | list[Sounding]": ...
+def open_content(
+    file: object, holds: str | tuple[str, ...], names: Collection[str], options: TableOptions
+) -> Content:
+    """Read a file in the registered format that claims it, or else as a plain table.
+
+    Parameters
+    ----------
+    file : path, Source or table in memory
+        What the user gave.
+    holds : str or tuple of str
+        The `Format.holds` of the formats to try.
+    names : collection of str
+        The columns to look for, if the content is a table.
+    options : TableOptions
+        What the user said about the file.
+
+    Returns
+    -------
+    Table or finished object
+        A `Table` is for the loader to interpret. Anything else is finished: a `Weather` for
+        "weather", a `ProfileSeries` for "profiles", a list for "soundings", or a `Record`.
+    """
+    if isinstance(file, str | os.PathLike):
+        file = Source.open(file)
+    if not isinstance(file, Source):
+        return open_table(file, names, options)
+    content = read_format(file, holds, names, options)
+    return read_table(file, names, options) if content is None else content
+
+
+def stream_content(
+    file: object, holds: _HeldInRecord, names: Collection[str], options: TableOptions
+) -> "Iterator[Table | Record]":
+    """As `open_content`, but a long plain table comes in pieces, and may be of any size.
+
+    A long file is recognised by its first piece. One that a format claims is then read whole.
+    """
+    if isinstance(file, str | os.PathLike) and any(
+        each.holds == holds for each in FORMATS.values()
+    ):
+        lines = first_piece(file)
+        if lines is None or _claimant(Source(os.fspath(file), "\n".join(lines).encode()), [holds]):
+            yield open_content(file, holds, names, options)
+            return
+    yield from stream_table(file, names, options)
+
+
+def read_format(
+    source: Source, holds: str | tuple[str, ...], names: Collection[str], options: TableOptions
+) -> "Content | None":
+    """As `open_content`, but None where no registered format claims the file."""
+    name = _claimant(source, [holds] if isinstance(holds, str) else holds)
+    if name is None:
+        return None
+    with _naming_plug_in(name, source, "read"):
+        returned = FORMATS[name].read(source, options)
+    if isinstance(returned, Table):
+        return returned
+    if isinstance(returned, Mapping) or records.is_frame(returned):
+        with _naming_plug_in(name, source, "read"):
+            return open_table(returned, names, options, source.name)
+    finished = _finished(returned, FORMATS[name].holds)
+    if finished is None:
+        wanted = _FINISHED.get(FORMATS[name].holds, "a Record")
+        raise InputError(
+            f"{source.name}: the format {name!r} returned {returned!r:.60}; "
+            f"it must return {wanted} or a table"
+        )
+    if name not in BUILT_IN:
+        _note_options_left_to(name, source, options)
+    return finished
+
+
+def _claimant(source: Source, holds: Collection[str]) -> str | None:
+    """The name of the format that is to read a file, if any claims it."""
+    plain_text = source.is_text and source.container is None
+    candidates = [
+        name
+        for name, each in FORMATS.items()
+        if each.holds in holds and (plain_text or each.binary)
+    ]
+    added = [name for name in candidates if name not in BUILT_IN and _claims(name, source)]
+    if len(added) > 1:
+        raise InputError(
+            f"{source.name}: the formats {' and '.join(map(repr, added))} each claim it; "
+            "remove one, or make it more particular"
+        )
+    built_in = next(
+        (name for name in candidates if name in BUILT_IN and _claims(name, source)), None
+    )
+    if added and built_in:
+        warn(f"{source.name}: the added format {added[0]!r} reads it, in place of {built_in!r}")
+    return added[0] if added else built_in
+
+
+def _claims(name: str, source: Source) -> bool:
+    with _naming_plug_in(name, source, "recognise"):
+        return bool(FORMATS[name].recognises(source))
+
+
+@contextmanager
+def _naming_plug_in(name: str, source: Source, action: str) -> Iterator[None]:
+    """Turn whatever an added format raises into an `InputError` that names the format."""
+    if name in BUILT_IN:
+        yield
+        return
+    failure = f"{source.name}: the format {name!r} failed in trying to {action} it"
+    try:
+        yield
+    except InputError as error:
+        raise error.within(failure) from error
+    except Exception as error:
+        raise InputError(f"{failure} ({error!r:.200})") from error
+
+
+def _finished(returned: object, holds: str) -> "Content | None":
+    """What a format returned, in the one form that loaders take; None if it is something else."""
+    if holds == "weather":
+        return returned if isinstance(returned, studies.Weather) else None
+    if holds == "profiles":
+        if isinstance(returned, profiles.Profile):
+            return studies.ProfileSeries(returned)
+        return returned if isinstance(returned, studies.ProfileSeries) else None
+    if holds == "soundings":
+        ascents = list(returned) if isinstance(returned, list | tuple) else [returned]
+        if ascents and all(isinstance(ascent, studies.Sounding) for ascent in ascents):
+            return ascents
+        return None
+    return returned if isinstance(returned, studies.Record) else None
+
+
+def _note_options_left_to(name: str, source: Source, options: TableOptions) -> None:
+    """We cannot tell whether a plug-in followed the options, so the user is told whose job it is."""
+    stated = [Argument(field.name) for field in fields(options) if getattr(options, field.name)]
+    if stated:
+        warn(
+            f"{source.name}: the format {name!r} reads it in its own way, and may not follow ",
+            *joined(stated, " or "),
+        )
