@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from types import NoneType
 from typing import Any
 
@@ -51,7 +52,7 @@ def _floats(value: Any, name: str) -> Array:
 
 def _split_items(items: Sequence[QuantityLike], name: str) -> tuple[Array, Any]:
     """Split a list whose items may each have a unit. They all take that of the first."""
-    parts = [split(np.nan if item is None else item, name) for item in items]
+    parts = [split(_bare_if_plain(item), name) for item in items]
     unit = next((own for _, own in parts if own is not None), None)
     if unit is None:
         return _floats([numbers for numbers, _ in parts], name), None
@@ -62,6 +63,14 @@ def _split_items(items: Sequence[QuantityLike], name: str) -> tuple[Array, Any]:
             f"the items of {items!r:.60} are not all of one kind; give each its unit", argument=name
         ) from None
     return _floats(converted, name), unit
+
+
+def _bare_if_plain(item: QuantityLike) -> QuantityLike:
+    """In a list, None is a gap, and so is the text "nan"."""
+    if isinstance(item, str):
+        with suppress(ValueError):
+            return float(item)
+    return np.nan if item is None else item
 
 
 def _in_unit(numbers: Array, own: Any, unit: Any) -> Array:

@@ -1,6 +1,8 @@
 import astropy.units as u
 import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 from astropy.table import MaskedColumn
 from astropy.utils.masked import Masked
 
@@ -55,3 +57,50 @@ def test_one_bad_value_is_found_in_a_large_array(bad, neighbour):
     values[70, 9] = bad
     with pytest.raises(pr.InputError, match=r"cn2\[70, 9\]"):
         to_si(values, "cn2", kinds.cn2)
+
+
+@pytest.mark.parametrize(
+    ("values", "units", "kind", "expected"),
+    [
+        (2, "km", kinds.height, 2000),
+        ([10, 20], "knots", kinds.speed, [18520 / 3600, 37040 / 3600]),
+        (3, "m s**-1", kinds.speed, 3),
+        (20, "degree_Celsius", kinds.temperature, 293.15),
+        (850, "hPa", kinds.pressure, 85e3),
+        (90, "degrees_north", kinds.latitude, np.pi / 2),
+        (40, "%", kinds.humidity, 0.4),
+        (0.4, "1", kinds.humidity, 0.4),
+        (1e-14, "m-2/3", kinds.cn2, 1e-14),
+    ],
+)
+def test_a_units_attribute_is_honoured(values, units, kind, expected):
+    array = xr.DataArray(values, attrs={"units": units})
+    series = pd.Series(values)
+    series.attrs["units"] = units
+    for holder in (array, array.variable, series, [array]):
+        close(to_si(holder, "value", kind).ravel(), np.ravel(expected), 1e-9)
+
+
+def test_an_xarray_reaches_the_optics_in_its_own_unit():
+    length = xr.DataArray(2.0, attrs={"units": "km"})
+    close(pr.Path.slant(receiver_height=2, source_height=2, length=length).length, 2000, 1e-12)
+    close(to_si(xr.DataArray([2.0] * u.km), "height", kinds.height), 2000, 1e-12)
+    close(to_si(xr.DataArray([2.0]), "height", kinds.height), 2, 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("units", "message"),
+    [("furlongs", "units attribute, 'furlongs', is not a known unit"), ("s", "wrong kind")],
+)
+def test_a_units_attribute_that_does_not_fit_is_refused(units, message):
+    with pytest.raises(pr.InputError, match=message) as refusal:
+        to_si(xr.DataArray(2.0, attrs={"units": units}), "height", kinds.height)
+    assert refusal.value.argument == "height"
+
+
+def test_units_inside_nested_lists_are_kept():
+    close(to_si([[1 * u.km], [5 * u.m]], "height", kinds.height), [[1000], [5]], 1e-12)
+    close(to_si(["2km", "30m"], "height", kinds.height), [2000, 30], 1e-12)
+    assert to_si([0, 2 * u.km], "height", kinds.height).tolist() == [0, 2000]
+    with pytest.raises(pr.InputError, match="give each its unit"):
+        to_si([5, 2 * u.km], "height", kinds.height)
