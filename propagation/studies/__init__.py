@@ -8,7 +8,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_from_below": ["Sounding", "as_seen", "bar_target", "path_fluctuation", "random_columns"],
         "aloft": ["Grid", "GridSummary", "Night", "NightModel", "SoundingModel"],
         "ground": ["ThermometerResult", "scintillometer_table", "thermometer_series"],
-        "records": ["ProfileSeries", "Record", "Site", "Weather", "effects_table"],
+        "records": ["BaseRecord", "ProfileSeries", "Record", "Site", "Weather", "effects_table"],
         "sensor": [
             "RangePerformance",
             "Sensor",

@@ -11,6 +11,7 @@ from .aloft import SoundingModel as SoundingModel
 from .ground import ThermometerResult as ThermometerResult
 from .ground import scintillometer_table as scintillometer_table
 from .ground import thermometer_series as thermometer_series
+from .records import BaseRecord as BaseRecord
 from .records import ProfileSeries as ProfileSeries
 from .records import Record as Record
 from .records import Site as Site

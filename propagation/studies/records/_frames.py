@@ -4,14 +4,10 @@ from typing import Any
 
 from propagation._errors import InputError
 from propagation._readers import table_reader
+from propagation.studies.records._conversion import is_frame
 from propagation.studies.records._record import Record
 from propagation.studies.records._series import ProfileSeries
 from propagation.studies.records._weather import Weather
-
-
-def is_frame(given: object) -> bool:
-    """Whether this is a pandas frame or an astropy table."""
-    return hasattr(given, "colnames") or (hasattr(given, "iloc") and hasattr(given, "columns"))
 
 
 def as_weather(given: object, argument: str = "weather") -> Weather:
@@ -19,7 +15,7 @@ def as_weather(given: object, argument: str = "weather") -> Weather:
     if isinstance(given, Weather):
         return given
     if is_frame(given):
-        return table_reader("weather")(given)
+        return Weather._from_frame(given, None, argument)
     raise InputError(f"{given!r:.60} is not a Weather or a table", argument=argument)
 
 
@@ -27,9 +23,12 @@ def as_record(given: object, holds: str, *settings: Any, argument: str = "record
     """Accept a `Record`, or a frame in its place. `holds` names the reader, which takes `settings`."""
     if isinstance(given, Record):
         return given
-    if is_frame(given):
-        return table_reader(holds)(given, *settings)
-    raise InputError(f"{given!r:.60} is not a Record or a table", argument=argument)
+    if not is_frame(given):
+        raise InputError(f"{given!r:.60} is not a Record or a table", argument=argument)
+    if (restored := Record._restored(given, None)) is not None:
+        return restored
+    read = table_reader(holds)(given, *settings)
+    return Record._completed(read, given, None) if isinstance(read, Record) else read
 
 
 def as_profile_series(given: object, argument: str = "series") -> ProfileSeries:
@@ -37,5 +36,5 @@ def as_profile_series(given: object, argument: str = "series") -> ProfileSeries:
     if isinstance(given, ProfileSeries):
         return given
     if is_frame(given):
-        return table_reader("profiles")(given)
+        return ProfileSeries._from_frame(given, None, argument)
     raise InputError(f"{given!r:.60} is not a ProfileSeries or a table", argument=argument)

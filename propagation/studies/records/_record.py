@@ -1,82 +1,57 @@
-"""Rows of measurements, as a reader found them."""
+"""An instrument's rows of measurements."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
-import numpy as np
+import astropy.units as u
 
-from propagation._checks import single
-from propagation._errors import Argument, InputError
-from propagation._flags import (
-    MISSING,
-    MISSING_INPUT,
-    flagged,
-    merge_flags,
-    no_flags,
-    without_codes,
-)
-from propagation._times import Times
-from propagation.studies.records._series import result_table
-from propagation.studies.records._weather import Site
-from propagation.units import Array, Quantity, QuantityLike, kinds
-
-if TYPE_CHECKING:
-    from propagation._types import QTable
+from propagation.studies.records._base import BaseRecord
+from propagation.studies.records._conversion import parts_of
+from propagation.studies.records._site import Site
+from propagation.units import Array, Quantity
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Record:
-    """Columns of quantities by name, with each row's time and flag, and the file's other columns."""
+class Record(BaseRecord):
+    """An instrument's measurements, as `io.read_indices`, `io.read_scintillometer` and others give.
+
+    It slices and converts as every `BaseRecord` does. Having no instrument in mind, `from_pandas`
+    and `from_astropy` take each numeric column under its own name, and carry the rest. A study
+    that is given the frame itself also knows the usual spellings of its columns.
+
+    Parameters
+    ----------
+    columns : mapping of str to Quantity [any unit]
+        The measurements by name, each with one value for each row. NaN marks a gap.
+    time : array-like, optional
+        ISO text, datetimes, an astropy Time, or numpy datetimes in UTC. It is kept as `Times`.
+    flag : array of Flag, optional
+        What is wrong with each row.
+    carried : mapping of str to array, optional
+        Other columns, which a study copies to its results.
+    site : Site, optional
+        Where the record was taken.
+    """
 
     columns: Mapping[str, Quantity]
     time: Any = None
-    """ISO text, datetimes, an astropy Time, or numpy datetimes in UTC."""
     flag: Array | None = None
     carried: Mapping[str, Any] = field(default_factory=dict)
     site: Site = field(default_factory=Site)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "time", None if self.time is None else Times.of(self.time))
+        object.__setattr__(self, "time", self.times)
 
     def __len__(self) -> int:
-        return len(next(iter(self.columns.values())))
+        return len(next(iter(self.columns.values()), ()))
 
     def __repr__(self) -> str:
         return f"<Record: {len(self):,} rows of {', '.join(self.columns)}>"
 
-
-def results_beside(
-    record: Record, results: Mapping[str, Any], flag: Array, meta: Mapping[str, Any]
-) -> "QTable":
-    """A table of results beside their input. Of a row that could not be read, no more is said to be missing."""
-    flags = no_flags(len(record)) if record.flag is None else np.array(record.flag, dtype=object)
-    unread, flag = flagged(flags), np.array(flag, dtype=object)
-    flag[unread] = without_codes(flag[unread], MISSING, *MISSING_INPUT.codes)
-    merge_flags(flags, flag)
-    time = {} if record.time is None else {"time": record.time.text()}
-    carried = {**record.columns, **record.carried}
-    return result_table((len(record),), {**time, **results}, carried, flags, meta)
-
-
-def nearest_in_time(wanted: Times | None, known: Times | None, tolerance: QuantityLike) -> Array:
-    """For each wanted time, the row of the nearest known one; −1 if none is within `tolerance`."""
-    if wanted is None or known is None:
-        raise InputError("joining two records needs a time column in each")
-    if wanted.zoned != known.zoned:
-        raise InputError(
-            "one record states its time zone and the other does not; give ", Argument("timezone")
-        )
-    reach = single(tolerance, "tolerance", kinds.duration)
-    rows = np.flatnonzero(~known.missing)
-    if not rows.size:
-        return np.full(wanted.clock.shape, -1)
-    rows = rows[np.argsort(known.seconds[rows], kind="stable")]
-    ordered, seconds = known.seconds[rows], wanted.seconds
-    nearest = np.searchsorted((ordered[1:] + ordered[:-1]) / 2, seconds)
-    return np.where(np.abs(ordered[nearest] - seconds) <= reach, rows[nearest], -1)
-
-
-def picked(column: QuantityLike, rows: Array) -> QuantityLike:
-    """A column at the rows from `nearest_in_time`, with NaN where there is none."""
-    return column[rows] * np.where(rows < 0, np.nan, 1)
+    @classmethod
+    def _read(cls, frame: Any) -> Self:
+        parts = parts_of(frame)
+        numeric = {n: u.Quantity(c) for n, c in parts.columns.items() if c.dtype.kind in "fiu"}
+        others = {name: column for name, column in parts.columns.items() if name not in numeric}
+        return cls(numeric, parts.times, carried=others)

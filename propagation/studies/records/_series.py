@@ -1,94 +1,111 @@
-"""A series of profiles, and the table of its effects."""
+"""A series of profiles."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from propagation._flags import MISSING_INPUT, add_flag, no_flags
-from propagation.optics import Effects
+from propagation._errors import InputError
+from propagation._flags import no_flags
+from propagation._readers import table_reader
 from propagation.profiles import Profile
+from propagation.studies.records._base import BaseRecord
+from propagation.studies.records._results import result_table
+from propagation.studies.records._site import Site
 from propagation.units import Array, QuantityLike, Shape
+
+if TYPE_CHECKING:
+    from propagation._types import QTable
 
 
 @dataclass(frozen=True, eq=False)
-class ProfileSeries:
-    """A profile, or a batch of them, with what a file said about each."""
+class ProfileSeries(BaseRecord):
+    """A profile, or a batch of them, with what a file or a model said about each.
+
+    It slices and converts as every `BaseRecord` does. In a table or a frame, each parameter that
+    differs between the profiles is a column.
+
+    Parameters
+    ----------
+    profile : Profile
+        A batch with one member for each row, or a single profile.
+    time : array of str, optional
+        ISO 8601 text. `times` gives the same as `Times`.
+    columns : mapping of str to array, optional
+        Other values for each row, such as `measured_seeing` or `cn2`.
+    flag : array of Flag, optional
+        What is wrong with each row.
+    carried : mapping of str to array, optional
+        Columns of the input. In a table, one whose name is taken is prefixed ``measured_``.
+    origin : str, optional
+        The model that made the profiles, for the record.
+    longitude : quantity-like [rad], optional
+        Of the site, which places its local noon.
+    """
 
     profile: Profile
     time: Array | None = None
-    """ISO 8601 text."""
     columns: Mapping[str, Any] = field(default_factory=dict)
-    """Other values for each row, such as `measured_seeing` or `cn2`."""
     flag: Array | None = None
-    """What is wrong with each row, or empty text."""
     carried: Mapping[str, Any] = field(default_factory=dict)
-    """Columns of the input. In a table, one whose name is taken is prefixed `measured_`."""
     origin: str = ""
-    """The model that made the profiles, for the record."""
     longitude: QuantityLike = None
 
-    def table(self) -> Any:
-        """The times, values and flags as an astropy QTable."""
+    @property
+    def site(self) -> Site:  # type: ignore[override]
+        """What is known of the place: at most its longitude."""
+        return Site(longitude=self.longitude)
+
+    def table(self) -> "QTable":
+        """Tabulate what is known of each row, without the profiles themselves.
+
+        Returns
+        -------
+        astropy.table.QTable
+            `time`, the columns, the carried ones, and `flag`. Its `meta` records the model.
+        """
         flag = no_flags(()) if self.flag is None else self.flag
-        shape = np.broadcast_shapes(self.profile.shape, *map(np.shape, self.columns.values()))
-        return _table(shape, self, {}, flag, {})
+        return series_table(self, self._batch_shape, {}, flag, {})
+
+    def __len__(self) -> int:
+        return math.prod(self._batch_shape)
+
+    def __bool__(self) -> bool:
+        return True
+
+    @property
+    def _batch_shape(self) -> Shape:
+        values: tuple[Any, ...] = (self.time, self.flag, *self.columns.values())
+        return np.broadcast_shapes(self.profile.shape, *map(np.shape, values))
+
+    def _check_flat(self) -> None:
+        if len(self._batch_shape) > 1:
+            raise InputError(f"a batch of shape {self._batch_shape} is not one list of rows")
+
+    def _take(self, rows: Array) -> Self:
+        self._check_flat()
+        if not rows.size:
+            raise InputError("no rows are picked, and a series needs at least one")
+        return replace(self, profile=self.profile.take(rows), **self._picked(rows))
+
+    @classmethod
+    def _read(cls, frame: Any) -> Self:
+        return table_reader("profiles")(frame)
+
+    def _with(self, site: Site, flag: Array, facts: dict[str, Any]) -> Self:
+        return replace(self, longitude=site.longitude, flag=flag.reshape(self._batch_shape))
 
 
-def effects_table(
-    fx: Effects, series: ProfileSeries | None = None, *, aperture: QuantityLike = None
-) -> Any:
-    """An astropy QTable of every effect, with one row for each member of the batch.
-
-    With the `series` that the profile came from, its times, values and flags are included.
-    An `aperture` adds the effects that depend on one.
-    """
-    series = series or ProfileSeries(fx.profile)
-    results, flags = flagged_effects(fx, series, aperture)
-    return _table(fx.shape, series, results, flags, fx.settings)
-
-
-def flagged_effects(
-    fx: Effects, series: ProfileSeries, aperture: QuantityLike
-) -> tuple[dict[str, Any], Array]:
-    results = fx.summary()
-    if aperture is not None:
-        results["averaged_scintillation"] = fx.averaged_scintillation(aperture)
-        results["angle_of_arrival_variance"] = fx.angle_of_arrival_variance(aperture)
-    flags = no_flags(fx.shape)
-    if series.flag is not None:
-        flags[...] = series.flag
-    # Where the series has already said why a row is missing, there is no more to add.
-    add_flag(flags, (fx.flag != "") & ((flags == "") | (fx.flag != MISSING_INPUT)), fx.flag)
-    return results, flags
-
-
-def _table(
-    shape: Shape, series: ProfileSeries, results: dict[str, Any], flag: Array, meta: dict[str, str]
-) -> Any:
-    time = {} if series.time is None else {"time": series.time}
-    columns = {**time, **series.columns, **results}
-    meta = {"model": series.origin or series.profile.description, **meta}
-    return result_table(shape, columns, series.carried, flag, meta)
-
-
-def result_table(
+def series_table(
+    series: ProfileSeries,
     shape: Shape,
-    columns: Mapping[str, Any],
-    carried: Mapping[str, Any],
-    flag: Array | str,
-    meta: Any,
-) -> Any:
-    """Computed columns, then those carried from the input, which give way on a name; then flags."""
-    from astropy.table import QTable
-
-    columns = dict(columns)
-    for name, column in carried.items():
-        while name in columns or name == "flag":
-            name = f"measured_{name}"
-        columns[name] = column
-    flat = {name: np.broadcast_to(c, shape, subok=True).ravel() for name, c in columns.items()}
-    # Flags stay Python strings: as fixed-width text they would outweigh the numbers.
-    flat["flag"] = np.broadcast_to(np.asarray(flag, dtype=object), shape).ravel()
-    return QTable(flat, meta=meta)
+    results: Mapping[str, Any],
+    flag: Array,
+    settings: Mapping[str, str],
+) -> "QTable":
+    """A series' times and values, with results of the batch `shape` beside them."""
+    time = {} if series.time is None else {"time": series.time}
+    meta = {"model": series.origin or series.profile.description, **settings}
+    return result_table(shape, {**time, **series.columns, **results}, series.carried, flag, meta)

@@ -1,19 +1,23 @@
 """Percentiles, overall and by group."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import astropy.units as u
 import numpy as np
 
 from propagation._times import Times
-from propagation.units import Array, QuantityLike
+from propagation.units import Array, Quantity, QuantityLike
+
+if TYPE_CHECKING:
+    from propagation._types import QTable
 
 PERCENTILES = (10, 25, 50, 75, 90)
+"""Those that every summary gives."""
 
 
-def percentiles(values: QuantityLike) -> Any:
-    """Of the values that are not NaN."""
+def percentiles(values: QuantityLike) -> Quantity:
+    """The `PERCENTILES` of the values that are not NaN."""
     column = u.Quantity(values)
     known = column.value[~np.isnan(column.value)]
     if not known.size:
@@ -26,37 +30,38 @@ def group_labels(times: Times, by: str) -> Array:
     """On the local clock: the "hour", the "month", or the "night", from noon to noon."""
     if by == "night":
         labels = (times.clock - np.timedelta64(12, "h")).astype("M8[D]").astype(str)
+    elif by == "hour":
+        labels = _two_digits(times.clock.astype("M8[h]").astype(np.int64) % 24)
     else:
-        since_1970 = times.clock.astype("M8[h]" if by == "hour" else "M8[M]").astype(np.int64)
-        labels = np.char.zfill(
-            (since_1970 % 24 if by == "hour" else since_1970 % 12 + 1).astype(str), 2
-        )
+        labels = _two_digits(times.clock.astype("M8[M]").astype(np.int64) % 12 + 1)
     return np.where(times.missing, "", labels)
 
 
-def percentile_table(columns: Mapping[str, QuantityLike], groups: Mapping[str, Array]) -> Any:
+def _two_digits(numbers: Array) -> Array:
+    return np.char.zfill(numbers.astype(str), 2)
+
+
+def percentile_table(columns: Mapping[str, QuantityLike], groups: Mapping[str, Array]) -> "QTable":
     """An astropy QTable with a row for all the data, and one for each label of each grouping."""
     from astropy.table import QTable
 
     count = len(next(iter(columns.values())))
-    chosen: list[tuple[str, str, Array]] = [("all", "all", np.arange(count))]
+    rows_of = {("all", "all"): np.arange(count)}
     for by, labels in groups.items():
         order = np.argsort(labels, kind="stable")
         names, starts = np.unique(labels[order], return_index=True)
-        chosen += [
-            (by, name, rows)
-            for name, rows in zip(names, np.split(order, starts[1:]), strict=True)
-            if name
-        ]
+        for name, rows in zip(names, np.split(order, starts[1:]), strict=True):
+            if name:
+                rows_of[by, name] = rows
     table = QTable(
         {
-            "by": [c[0] for c in chosen],
-            "group": [c[1] for c in chosen],
-            "rows": [c[2].size for c in chosen],
+            "by": [by for by, _ in rows_of],
+            "group": [name for _, name in rows_of],
+            "rows": [rows.size for rows in rows_of.values()],
         }
     )
     for name, values in columns.items():
-        spread = u.Quantity([percentiles(values[rows]) for _, _, rows in chosen])
+        spread = u.Quantity([percentiles(values[rows]) for rows in rows_of.values()])
         for index, level in enumerate(PERCENTILES):
             table[f"{name}_p{level}"] = spread[:, index]
     return table

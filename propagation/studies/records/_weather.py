@@ -1,17 +1,20 @@
-"""A weather record, and the site that it comes from."""
+"""A weather record."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar
+from typing import Any, Self
 
 import numpy as np
 
-from propagation._checks import common_shape, frozen, set_singles, single
+from propagation._checks import check_shapes, frozen, set_singles
 from propagation._errors import Argument, InputError, Part, choose, joined
 from propagation._flags import no_flags
+from propagation._readers import table_reader
 from propagation._times import Times
 from propagation.air.sun import Sun
-from propagation.units import Array, Kind, Quantity, QuantityLike, kinds
+from propagation.studies.records._base import BaseRecord
+from propagation.studies.records._site import Site, site_values
+from propagation.units import Array, Quantity, QuantityLike, kinds
 
 VARIABLES = {
     "wind_speed": kinds.speed,
@@ -30,71 +33,38 @@ VARIABLES = {
     "temperature_difference": kinds.temperature_difference,
     "surface_minus_air": kinds.temperature_difference,
 }
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Site:
-    """Where a record was taken, and the heights of its sensors. What is not known is None."""
-
-    latitude: QuantityLike = None
-    longitude: QuantityLike = None
-    """East is positive."""
-    elevation: QuantityLike = None
-    wind_height: QuantityLike = None
-    temperature_height: QuantityLike = None
-    humidity_height: QuantityLike = None
-
-    parameter_kinds: ClassVar[dict[str, Kind]] = {
-        "latitude": kinds.latitude,
-        "longitude": kinds.longitude,
-        "elevation": kinds.elevation,
-        **dict.fromkeys(
-            ("wind_height", "temperature_height", "humidity_height"),
-            kinds.sensor_height.but(low=0.1),
-        ),
-    }
-
-    def __post_init__(self) -> None:
-        set_singles(self, self.parameter_kinds, optional=self.parameter_kinds)
-
-    def filled_from(self, other: "Site") -> "Site":
-        """Take what this site lacks from another.
-
-        Parameters
-        ----------
-        other : Site
-            Such as what a file states.
-
-        Returns
-        -------
-        Site
-            With this site's values where it has them.
-        """
-        return replace(other, **{name: getattr(self, name) for name in site_values(self)})
-
-
-def site_values(site: Site) -> dict[str, float]:
-    """What is known of a site, by name, in SI."""
-    values = {name: getattr(site, name) for name in site.parameter_kinds}
-    return {name: float(value.value) for name, value in values.items() if value is not None}
+"""The columns that weather may have, each with its kind."""
 
 
 @dataclass(frozen=True, eq=False)
-class Weather:
+class Weather(BaseRecord):
     """Rows of weather. `io.read_weather` makes one from a file, a table or a frame.
+
+    It slices and converts as every `BaseRecord` does.
 
     Parameters
     ----------
-    columns : mapping of names to quantity-like
-        Any of wind_speed, wind_direction, air_temperature, water_temperature, relative_humidity,
-        dew_point, pressure, sea_level_pressure, irradiance, cloud_cover, mixing_height,
-        measured_cn2, friction_velocity, surface_minus_air, and temperature_difference (of potential
-        temperature, upper less lower). NaN marks a gap.
-    time : optional
-        ISO text, datetimes, an astropy Time, or numpy datetimes in UTC.
-    site : Site
-    averaging : quantity-like [s]
+    columns : mapping of str to quantity-like [SI]
+        Any of `wind_speed`, `wind_direction`, `air_temperature`, `water_temperature`,
+        `relative_humidity`, `dew_point`, `pressure`, `sea_level_pressure`, `irradiance`,
+        `cloud_cover`, `mixing_height`, `measured_cn2`, `friction_velocity`, `surface_minus_air`,
+        and `temperature_difference` (of potential temperature, upper less lower). NaN marks a gap,
+        and a single value holds for every row. They are kept in SI.
+    time : array-like, optional
+        ISO text, datetimes, an astropy Time, or numpy datetimes in UTC. It is kept as `Times`.
+    site : Site, optional
+        The place, and the heights of the sensors.
+    averaging : quantity-like [s], optional
         Each row is a mean over this long before its time.
+    flag : array of Flag, optional
+        What is wrong with each row.
+    carried : mapping of str to array, optional
+        Other columns, which a study copies to its results.
+
+    Examples
+    --------
+    >>> pr.studies.Weather({"wind_speed": [2, 5, 9], "air_temperature": "15degC"})
+    <Weather: 3 rows of wind_speed, air_temperature>
     """
 
     columns: Mapping[str, Quantity]
@@ -103,40 +73,51 @@ class Weather:
     averaging: QuantityLike = 0.0
     flag: Array | None = None
     carried: Mapping[str, Any] = field(default_factory=dict)
-    """Other columns of the file."""
 
     def __post_init__(self) -> None:
         columns = {
             name: frozen(values, name, VARIABLES[choose("column", name, VARIABLES)])
             for name, values in self.columns.items()
         }
-        time = None if self.time is None else Times.of(self.time)
-        shapes = {name: column.shape for name, column in columns.items()}
-        shape = common_shape(**shapes, time=time.clock.shape if time else ()) or (1,)
+        time = self.times
+        shape = check_shapes(**columns, time=None if time is None else time.clock) or (1,)
         if len(shape) > 1 or not shape[0]:
             raise InputError(
                 f"a weather record needs one list of rows, not {shape}", argument="columns"
             )
-        if time:
+        in_full = {name: np.broadcast_to(c, shape, subok=True) for name, c in columns.items()}
+        if time is not None:
             time = Times(np.broadcast_to(time.clock, shape), np.broadcast_to(time.offset, shape))
-        for name, value in {
-            "columns": {n: np.broadcast_to(c, shape, subok=True) for n, c in columns.items()},
-            "time": time,
-            "averaging": single(self.averaging, "averaging", kinds.duration) * kinds.duration.unit,
-            "flag": no_flags(shape) if self.flag is None else self.flag,
-        }.items():
-            object.__setattr__(self, name, value)
+        object.__setattr__(self, "columns", in_full)
+        object.__setattr__(self, "time", time)
+        set_singles(self, {"averaging": kinds.duration})
+        if self.flag is None:
+            object.__setattr__(self, "flag", no_flags(shape))
 
     def __len__(self) -> int:
-        return len(row_flags(self))
+        return np.asarray(self.flag, dtype=object).size
 
     def __repr__(self) -> str:
         return f"<Weather: {len(self):,} rows of {', '.join(self.columns)}>"
 
+    def _take(self, rows: Array) -> Self:
+        if not rows.size:
+            raise InputError("no rows are picked, and a weather record needs at least one")
+        return super()._take(rows)
 
-def row_flags(weather: Weather) -> Array:
-    """A copy of each row's flag, to add to."""
-    return np.array(weather.flag, dtype=object)
+    def _own_facts(self) -> dict[str, Any]:
+        return {"averaging": float(self.averaging.value)}
+
+    @classmethod
+    def _assemble(cls, fields: dict[str, Any], own: dict[str, Any], facts: dict[str, Any]) -> Self:
+        return cls(**fields, averaging=facts["averaging"])
+
+    @classmethod
+    def _read(cls, frame: Any) -> Self:
+        return table_reader("weather")(frame)
+
+    def _with(self, site: Site, flag: Array, facts: dict[str, Any]) -> Self:
+        return replace(self, site=site, flag=flag, averaging=facts.get("averaging", self.averaging))
 
 
 def column_values(weather: Weather, name: str) -> Array:

@@ -1,0 +1,61 @@
+"""The table of a series' effects."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from propagation._flags import MISSING_INPUT, flagged, merge_flags, no_flags, without_codes
+from propagation.optics import Effects
+from propagation.studies.records._frames import as_profile_series
+from propagation.studies.records._series import ProfileSeries, series_table
+from propagation.units import Array, Quantity, QuantityLike
+
+if TYPE_CHECKING:
+    from propagation._types import QTable
+
+
+def effects_table(
+    fx: Effects, series: ProfileSeries | None = None, *, aperture: QuantityLike = None
+) -> "QTable":
+    """Tabulate every effect, with one row for each member of the batch.
+
+    Parameters
+    ----------
+    fx : Effects
+        The result of `effects`.
+    series : ProfileSeries, optional
+        The series that the profile came from, whose times, values and flags are then included.
+    aperture : quantity-like [m], optional
+        Adds `averaged_scintillation` and `angle_of_arrival_variance` for this diameter.
+
+    Returns
+    -------
+    astropy.table.QTable
+        The columns of `Effects.summary`, and `flag`. Its `meta` records the model and the path.
+
+    Examples
+    --------
+    >>> fx = pr.effects(pr.profiles.named("hv57"), pr.Path.star([0, 60] * u.deg), 500 * u.nm)
+    >>> print(pr.studies.effects_table(fx)["r0"].to(u.cm).round(1))
+    [5.  3.3] cm
+    """
+    series = ProfileSeries(fx.profile) if series is None else as_profile_series(series)
+    results, flags = flagged_effects(fx, series, aperture)
+    return series_table(series, fx.shape, results, flags, fx.settings)
+
+
+def flagged_effects(
+    fx: Effects, series: ProfileSeries, aperture: QuantityLike
+) -> tuple[dict[str, Quantity], Array]:
+    """The effects by name, and for each row the series' flag joined with theirs."""
+    results = fx.summary()
+    if aperture is not None:
+        results["averaged_scintillation"] = fx.averaged_scintillation(aperture)
+        results["angle_of_arrival_variance"] = fx.angle_of_arrival_variance(aperture)
+    flags = no_flags(fx.shape)
+    if series.flag is not None:
+        flags[...] = np.asarray(series.flag, dtype=object)
+    # Where the series has already said why a row is missing, there is no more to add.
+    says_more = flagged(without_codes(fx.flag, *MISSING_INPUT.codes))
+    merge_flags(flags, fx.flag, where=says_more | ~flagged(flags))
+    return results, flags
