@@ -1,5 +1,6 @@
 """Wind against height, for τ0 and the Greenwood frequency."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -79,3 +80,7 @@ class WindTable(Wind):
 
     def _cuts(self, rows: Rows) -> Array:
         return rows.table(self.heights)
+
+
+NAMED_WINDS: Mapping[str, Wind] = {"bufton": BuftonWind()}
+"""The winds that a word stands for, by that word in lower case. Each is ready to use."""

@@ -1,5 +1,6 @@
 from ._shared import HIGHEST as HIGHEST
 from ._shared import LOWEST as LOWEST
+from ._shared import NAMED_WINDS as NAMED_WINDS
 from ._shared import as_profile as as_profile
 from ._term import Term as Term
 from ._term import WindSampler as WindSampler

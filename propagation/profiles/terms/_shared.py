@@ -2,5 +2,6 @@
 
 from propagation.profiles._function import as_profile
 from propagation.profiles._model import HIGHEST, LOWEST
+from propagation.profiles._wind import NAMED_WINDS
 
-__all__ = ["HIGHEST", "LOWEST", "as_profile"]
+__all__ = ["HIGHEST", "LOWEST", "NAMED_WINDS", "as_profile"]
