@@ -175,10 +175,9 @@ def _finished(returned: object, holds: str) -> "Content | None":
             return studies.ProfileSeries(returned)
         return returned if isinstance(returned, studies.ProfileSeries) else None
     if holds == "soundings":
-        ascents = list(returned) if isinstance(returned, list | tuple) else [returned]
-        if ascents and all(isinstance(ascent, studies.Sounding) for ascent in ascents):
-            return ascents
-        return None
+        items = returned if isinstance(returned, list | tuple) else [returned]
+        ascents = [item for item in items if isinstance(item, studies.Sounding)]
+        return ascents if ascents and len(ascents) == len(items) else None
     return returned if isinstance(returned, studies.Record) else None
 
 
