@@ -1,17 +1,17 @@
 """Judge an astronomy site from MASS and DIMM records, soundings, or a weather grid."""
 
 from argparse import ArgumentParser, Namespace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from propagation._errors import InputError
 from propagation.cli import _arguments as arguments
 from propagation.cli import _profile
 from propagation.cli._progress import progress
 from propagation.cli._site_map import run_map
+from propagation.cli._site_place import exports_ini, run_place
 
 if TYPE_CHECKING:
-    from propagation.profiles import Layers
-    from propagation.studies import SiteStudy
+    from propagation.studies import ProfileSeries, Record
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -47,16 +47,27 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from propagation import io, profiles
-    from propagation.cli import _report as report
     from propagation.io.formats import is_netcdf
     from propagation.io.loaders import files_in
     from propagation.studies import SiteStudy
 
-    files = files_in([name for name in options.files if name not in profiles.names()])
+    built_in = [name for name in options.files if name in profiles.names()]
+    files = files_in([name for name in options.files if name not in built_in])
     grids = [file for file in files if is_netcdf(file)]
+    as_map = bool(grids) and options.latitude is None and options.longitude is None
+    _refuse_conflicts(options, files, grids, as_map)
+    _check_outputs(options, files, as_map)
+    if as_map:
+        run_map(options, io.read_grid(grids))
+        return
+    sources = [_grid_column(options, grids)] if grids else _sources(options, files, built_in)
+    settings = arguments.given(options, "tolerance", "longitude", "receiver_height")
+    run_place(options, SiteStudy(sources, wind=arguments.wind_from(options), **settings))
+
+
+def _refuse_conflicts(options: Namespace, files: list[str], grids: list[str], as_map: bool) -> None:
     if grids and len(grids) < max(len(files), len(options.files)):
         raise InputError("give grids, or other files, but not both")
-    as_map = bool(grids) and options.latitude is None and options.longitude is None
     if options.scheduler and not as_map:
         raise InputError("--scheduler is for a whole grid")
     if options.latitude and not grids:
@@ -65,114 +76,37 @@ def run(options: Namespace) -> None:
         raise InputError("a grid cannot be scaled; --export its profile, and scale that")
     if options.ground_scale_height and not options.telescope_heights:
         raise InputError("--ground-scale-height needs --telescope-heights too")
-    ini = (options.export or "").lower().endswith(".ini")
-    report.check_outputs(
-        options,
-        [*files, options.wind, options.surface_profile],
-        table=not as_map,
-        tables=[options.statistics, options.profiles, None if ini else options.export],
-        others=[options.export if ini else None],
-    )
-    if as_map:
-        run_map(options, io.read_grid(grids))
-        return
-    reading, sources = _profile.reading_options(options), list[Any]()
-    if grids:
-        if options.latitude is None or options.longitude is None:
-            raise InputError("one column of a grid needs both --latitude and --longitude")
-        sources = [
-            io.read_grid(grids).series(
-                options.latitude, options.longitude, reading["sounding_model"]
-            )
-        ]
-    elif files:
-        with progress("files") as advance:
-            sources = io.read_site(files, progress=advance, **reading)
-    sources += [_profile.named_series(n, **reading) for n in options.files if n in profiles.names()]
-    given = arguments.given(options, "tolerance", "longitude", "receiver_height")
-    _run_place(options, SiteStudy(sources, wind=arguments.wind_from(options), **given), ini)
 
 
-def _run_place(options: Namespace, study: "SiteStudy", ini: bool) -> None:
-    from astropy.table import QTable
-
-    from propagation import io, optics, studies
+def _check_outputs(options: Namespace, files: list[str], as_map: bool) -> None:
     from propagation.cli import _report as report
 
-    table, statistics, typical = study.table(), study.statistics(), study.typical_profiles
-    extras: dict[str, Any] = {}
-    if not typical and (
-        wanted := list(
-            arguments.given(options, *arguments.TELESCOPE_OPTIONS, "layers", "export", "profiles")
-        )
-    ):
-        raise InputError(
-            f"--{wanted[0].replace('_', '-')} needs files that hold profiles, not seeing alone"
-        )
-    if typical:
-        extras["profile"] = _telescope_table(options, typical)
-    if heights := arguments.lengths(options.telescope_heights, "--telescope-heights"):
-        seeing = study.seeing_by_height(heights, options.ground_scale_height)
-        extras["telescope"] = QTable({"height": heights, "seeing": seeing}, units={"height": "m"})
-    if options.layers is not None:
-        typical = {name: optics.compress(each, options.layers) for name, each in typical.items()}
-        extras["layer"] = studies.layers_table({"median": typical["median"]})
-        del extras["layer"]["profile"]
-    if ini:
-        io.write_ini(typical["median"], options.export, **arguments.given(options, "outer_scale"))
-    elif options.export:
-        io.write_profile(typical["median"], options.export)
-    if options.profiles:
-        io.write_table(studies.layers_table(typical), options.profiles)
-    if options.statistics:
-        io.write_table(statistics, options.statistics)
-    report.save(options, table, lambda plots: plots.site_figure(study))
-    report.note_flags(table["flag"])
-    nights = int((statistics["by"] == "night").sum())
-    if options.json:
-        listed = {
-            f"{kind}_{n}": c
-            for kind, each in {**extras, "statistics": statistics}.items()
-            for n, c in each.columns.items()
-        }
-        counts = {"rows": len(table), "nights": nights, "free_exceeds_total": study.exceedances}
-        report.print_json({**study.medians(), **counts, **listed})
-        return
-    print(f"At the zenith and 500 nm{f', over {nights:,} nights' if nights > 1 else ''}")
-    if len(table) > 1:
-        report.print_spread(study._counted, len(table))
+    tables, others = [options.statistics, options.profiles], []
+    if exports_ini(options):
+        others.append(options.export)
     else:
-        report.print_values(study.medians())
-    titles = {
-        "profile": f"Typical profiles{'' if study._has_whole_columns else ', of the free atmosphere'}",
-        "telescope": "By telescope height",
-        "layer": "The median, compressed",
-    }
-    for kind, each in extras.items():
-        print(titles[kind])
-        report.print_columns(each)
+        tables.append(options.export)
+    inputs = [*files, options.wind, options.surface_profile]
+    report.check_outputs(options, inputs, table=not as_map, tables=tables, others=others)
 
 
-def _telescope_table(options: Namespace, typical: "dict[str, Layers]") -> Any:
-    from astropy.table import QTable
+def _grid_column(options: Namespace, grids: list[str]) -> "ProfileSeries":
+    from propagation import io
 
-    from propagation import optics, studies
-    from propagation.constants import STANDARD_WAVELENGTH
+    model = _profile.reading_options(options)["sounding_model"]
+    if options.latitude is None or options.longitude is None:
+        raise InputError("one column of a grid needs both --latitude and --longitude")
+    return io.read_grid(grids).series(options.latitude, options.longitude, model)
 
-    given = arguments.given(options, *arguments.TELESCOPE_OPTIONS)
-    if "exposure" in given and "aperture" not in given:
-        raise InputError("--exposure needs --aperture too")
-    rows = []
-    for name, layers in typical.items():
-        fx = optics.effects(layers, optics.Path.star(), STANDARD_WAVELENGTH)
-        row = {"name": name, "seeing": fx.seeing, "theta0": fx.theta0.to("arcsec")}
-        case = {"wavelength": STANDARD_WAVELENGTH, **given}
-        if given:
-            row["fwhm"] = studies.image_quality(
-                layers, **{k: v for k, v in case.items() if k != "exposure"}
-            )
-        if "exposure" in given:
-            case.pop("outer_scale", None)
-            row["scintillation_noise"] = studies.scintillation_noise(layers, **case)
-        rows.append(row)
-    return QTable(rows=rows)
+
+def _sources(
+    options: Namespace, files: list[str], built_in: list[str]
+) -> "list[Record | ProfileSeries]":
+    from propagation import io
+
+    reading = _profile.reading_options(options)
+    sources = []
+    if files:
+        with progress("files") as advance:
+            sources = io.read_site(files, progress=advance, **reading)
+    return [*sources, *(_profile.named_series(name, **reading) for name in built_in)]

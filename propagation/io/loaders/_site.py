@@ -6,33 +6,41 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from propagation._errors import InputError, warn
+from propagation._errors import Argument, InputError, warn
 from propagation.constants import FREE_ATMOSPHERE
 from propagation.io.formats import holds_layers, is_maunakea, seeing_table
 from propagation.io.loaders._indices import as_record
 from propagation.io.loaders._profiles import PROFILE_NAMES, as_series, holds_profile, recognised
 from propagation.io.tables import File, Source, Table, TableOptions, is_file, open_table
-from propagation.studies import ProfileSeries, Record, SoundingModel
+from propagation.studies import ProfileSeries, Record, Sounding, SoundingModel
 from propagation.studies.site import MEASURES
 from propagation.units import Quantity, QuantityLike
 
 _NAMES = (*PROFILE_NAMES, *MEASURES, "dimm_seeing")
+_COLUMN_FOR_WORD = {"dimm": "seeing", "mass": "free_seeing"}
+"""Which seeing a file with no headings holds, by the last of these words in its name."""
 
 
 def files_in(names: Sequence[File]) -> list[str]:
-    """Each file once, with a folder standing for the files in it."""
-    found: dict[str, str] = {}
+    """List each file once, with a folder standing for the files in it."""
+    by_real_path: dict[str, str] = {}
     for name in map(str, names):
-        members = [name]
-        if os.path.isdir(name):
-            members = sorted(e.path for e in os.scandir(name) if e.is_file() and e.name[0] != ".")
-            if not members:
-                raise InputError(f"{name}: the folder holds no files")
-        for member in members:
-            if os.path.realpath(member) in found:
-                warn(f"{member} is named twice, and counted once")
-            found.setdefault(os.path.realpath(member), member)
-    return list(found.values())
+        for file in _members(name) if os.path.isdir(name) else [name]:
+            real_path = os.path.realpath(file)
+            if real_path in by_real_path:
+                warn(f"{file} is named twice, and counted once")
+            else:
+                by_real_path[real_path] = file
+    return list(by_real_path.values())
+
+
+def _members(folder: str) -> list[str]:
+    """The files of a folder, less its hidden ones and its subfolders."""
+    visible = (entry for entry in os.scandir(folder) if not entry.name.startswith("."))
+    files = sorted(entry.path for entry in visible if entry.is_file())
+    if not files:
+        raise InputError(f"{folder}: the folder holds no files")
+    return files
 
 
 def read_site(
@@ -44,61 +52,98 @@ def read_site(
     progress: Callable[[float], None] | None = None,
     **options: Any,
 ) -> list[Record | ProfileSeries]:
-    """The sources for a `studies.SiteStudy`, from files, folders, or tables in memory.
+    """Read the sources of a `studies.SiteStudy` from files, folders, or tables in memory.
 
-    Each is anything that `read_profile_series` reads, a Maunakea `.dimm.dat` or `.mass.dat`, or a
-    plain table of `time` and any of `seeing`, `free_seeing`, `theta0` and `tau0`. Beside a column
-    for each layer, the total is `dimm_seeing`.
+    Each is anything that `read_profile_series` reads, a Maunakea ``.dimm.dat`` or ``.mass.dat``, or
+    a plain table of ``time`` and any of ``seeing``, ``free_seeing``, ``theta0`` and ``tau0``.
+    Beside a column for each layer, the total is ``dimm_seeing``.
+
+    Parameters
+    ----------
+    files : str, path or table, or a list of them
+        A folder stands for the files in it, but not for its hidden files or its subfolders. A file
+        that is named twice counts once.
+    r0 : quantity-like [m], optional
+        Scale every profile to this value at the zenith and 500 nm. What was measured beside the
+        profiles is then left out, and a source with no profile is refused.
+    seeing : quantity-like [rad], optional
+        Scale to this seeing instead.
+    sounding_model : SoundingModel, optional
+        How a sounding becomes a profile.
+    progress : callable, optional
+        It is called after each source, with the fraction that has been read.
+    **options
+        The fields of `TableOptions`, which apply to every source.
+
+    Returns
+    -------
+    list of Record or ProfileSeries
+        One for each file, and then one for each table.
+
+    Examples
+    --------
+    >>> sources = pr.io.read_site(["examples/mass-night.csv", "examples/profile.csv"])
+    >>> [type(source).__name__ for source in sources]
+    ['Record', 'ProfileSeries']
     """
-    given: Any = files if isinstance(files, list | tuple) else [files]
-    items: list[Any] = [
-        *files_in([f for f in given if is_file(f)]),
-        *(f for f in given if not is_file(f)),
-    ]
-    settings, sources = TableOptions(**options), list[Record | ProfileSeries]()
+    listed: Sequence[Any] = files if isinstance(files, list | tuple) else [files]
+    items = files_in([item for item in listed if is_file(item)])
+    items += [item for item in listed if not is_file(item)]
+    settings = TableOptions(**options)
+    is_scaled = r0 is not None or seeing is not None
+    sources: list[Record | ProfileSeries] = []
     for item in items:
-        content = (
-            _content(Source.open(item), settings)
-            if is_file(item)
-            else open_table(item, _NAMES, settings)
-        )
-        name, scaled = item if is_file(item) else "the table", r0 is not None or seeing is not None
+        if is_file(item):
+            name, content = item, _content(Source.open(item), settings)
+        else:
+            name, content = "the table", open_table(item, _NAMES, settings)
         if isinstance(content, Table) and not holds_profile(content):
-            if scaled:
+            if is_scaled:
                 raise InputError(f"{name}: it holds no profile to scale to an r0 or a seeing")
-            sources.append(_record(content))
+            sources.append(_seeing_record(content))
         else:
             stated = _beside_layers(content) if isinstance(content, Table) else {}
             series = as_series(content, name, r0, seeing, sounding_model)
             # Once a profile is scaled, what was measured no longer describes it.
-            sources.append(replace(series, columns={} if scaled else {**series.columns, **stated}))
+            columns = {} if is_scaled else {**series.columns, **stated}
+            sources.append(replace(series, columns=columns))
         if progress:
             progress(len(sources) / len(items))
     return sources
 
 
-def _content(source: Source, options: TableOptions) -> Any:
+def _content(source: Source, options: TableOptions) -> ProfileSeries | list[Sounding] | Table:
     if source.container or not is_maunakea(source) or holds_layers(source):
         return recognised(source, _NAMES, options)
-    words = re.findall("mass|dimm", os.path.basename(source.name).lower())
-    if not words:
-        raise InputError(
-            f"{source.name}: its seeing could be the total or the free atmosphere's; "
-            "end its name in .dimm.dat or .mass.dat"
-        )
+    column = _column_by_file_name(source.name)
     table = seeing_table(source, options)
-    if words[-1] == "mass":
-        table.rename("seeing", "free_seeing")
+    table.rename("seeing", column)
     return table
+
+
+def _column_by_file_name(file: str) -> str:
+    words = re.findall("|".join(_COLUMN_FOR_WORD), os.path.basename(file).lower())
+    if not words:
+        endings = " or ".join(f".{word}.dat" for word in _COLUMN_FOR_WORD)
+        raise InputError(
+            f"{file}: its seeing could be the total or the free atmosphere's; "
+            f"end its name in {endings}"
+        )
+    return _COLUMN_FOR_WORD[words[-1]]
 
 
 def _beside_layers(table: Table) -> dict[str, Quantity]:
     """What a table with a row for each profile says of them, besides their layers."""
-    layers = [h.height for h in table.headings if h.name == "cn2_integral" and h.height is not None]
-    if "height" in table or not layers:
+    heights = [
+        heading.height
+        for heading in table.headings
+        if heading.name == "cn2_integral" and heading.height is not None
+    ]
+    if "height" in table or not heights:
         return {}
     stated = {name: table.quantity(name) for name in ("theta0", "tau0") if name in table}
-    if min(layers) < FREE_ATMOSPHERE:
+    if min(heights) < FREE_ATMOSPHERE:
+        # Layers that reach the ground give both seeings themselves.
         return stated
     if "free_seeing" in table:
         stated["free_seeing"] = table.quantity("free_seeing")
@@ -107,24 +152,27 @@ def _beside_layers(table: Table) -> dict[str, Quantity]:
     elif "seeing" in table:
         label = table.heading("seeing").label
         warn(
-            f"{table.file}: {label!r} is not used; if it is the total, give --column dimm_seeing={label}"
+            f"{table.file}: {label!r} is not used; if it is the total, give ",
+            Argument("columns", label, key="dimm_seeing"),
         )
     return stated
 
 
-def _record(table: Table) -> Record:
+def _seeing_record(table: Table) -> Record:
     if "dimm_seeing" in table and "seeing" in table:
         raise InputError(
             f"{table.file}: {table.heading('seeing').label!r} and "
             f"{table.heading('dimm_seeing').label!r} could each be the total seeing; "
-            "name the other with --column free_seeing=HEADER"
+            "name the other with ",
+            Argument("columns", "HEADER", key="free_seeing"),
         )
     if "dimm_seeing" in table:
         table.rename("dimm_seeing", "seeing")
     if not any(name in table for name in MEASURES):
         raise InputError(
             f"{table.file}: there is no profile, sounding or seeing among {table.all_headings}; "
-            "name a column, as in --column seeing=HEADER[:unit]"
+            "name a column, as in ",
+            Argument("columns", "HEADER[:unit]", key="seeing"),
         )
     if "seeing" in table:
         table.add_problem(table.values("seeing") == 0, "a seeing of 0 is taken as missing")

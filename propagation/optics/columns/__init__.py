@@ -1,12 +1,16 @@
-"""A vertical profile in slabs: its moments, its compression, and random draws of it."""
+"""Vertical profiles in slabs: their moments, ground layer, typical shapes and random draws."""
 
 import lazy_loader
 
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
+        "_above": ["seeing_above", "seeing_from_each_layer"],
+        "_columns": ["Columns"],
         "_compression": ["compress"],
         "_fluctuation": ["path_fluctuation", "random_columns"],
-        "_slabs": ["FINE_EDGES", "as_layers", "slab_moments"],
+        "_ground_layer": ["GroundLayer"],
+        "_slabs": ["Moments"],
+        "_typical": ["typical_layers"],
     },
 )

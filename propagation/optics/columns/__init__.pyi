@@ -1,6 +1,9 @@
+from ._above import seeing_above as seeing_above
+from ._above import seeing_from_each_layer as seeing_from_each_layer
+from ._columns import Columns as Columns
 from ._compression import compress as compress
 from ._fluctuation import path_fluctuation as path_fluctuation
 from ._fluctuation import random_columns as random_columns
-from ._slabs import FINE_EDGES as FINE_EDGES
-from ._slabs import as_layers as as_layers
-from ._slabs import slab_moments as slab_moments
+from ._ground_layer import GroundLayer as GroundLayer
+from ._slabs import Moments as Moments
+from ._typical import typical_layers as typical_layers

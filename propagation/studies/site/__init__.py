@@ -5,6 +5,8 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
+        "_measures": ["MEASURES"],
+        "_profile_tables": ["layers_table", "telescope_table"],
         "_stellar": [
             "composites_table",
             "indices_table",
@@ -12,7 +14,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "invert_record",
             "weights_table",
         ],
-        "_study": ["MEASURES", "SiteStudy", "layers_table"],
+        "_study": ["SiteStudy"],
         "_telescope": ["image_quality", "scintillation_noise"],
     },
 )

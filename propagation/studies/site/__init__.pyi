@@ -1,10 +1,11 @@
+from ._measures import MEASURES as MEASURES
+from ._profile_tables import layers_table as layers_table
+from ._profile_tables import telescope_table as telescope_table
 from ._stellar import composites_table as composites_table
 from ._stellar import indices_table as indices_table
 from ._stellar import inversion_table as inversion_table
 from ._stellar import invert_record as invert_record
 from ._stellar import weights_table as weights_table
-from ._study import MEASURES as MEASURES
 from ._study import SiteStudy as SiteStudy
-from ._study import layers_table as layers_table
 from ._telescope import image_quality as image_quality
 from ._telescope import scintillation_noise as scintillation_noise

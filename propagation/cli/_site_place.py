@@ -1,0 +1,117 @@
+"""What `site` prints and writes for one place."""
+
+from argparse import Namespace
+from typing import TYPE_CHECKING, NamedTuple
+
+from propagation._errors import InputError
+from propagation.cli import _arguments as arguments
+
+if TYPE_CHECKING:
+    from propagation._types import QTable
+    from propagation.profiles import Layers
+    from propagation.studies import SiteStudy
+
+_NEED_PROFILES = (*arguments.TELESCOPE_OPTIONS, "layers", "export", "profiles")
+
+
+class _Listing(NamedTuple):
+    """A short table that follows the summary."""
+
+    title: str
+    prefix: str
+    """What the names of its columns start with in JSON."""
+    table: "QTable"
+
+
+def exports_ini(options: Namespace) -> bool:
+    """Whether the median profile is to be written for adaptive optics, and not as a table."""
+    return options.export is not None and options.export.lower().endswith(".ini")
+
+
+def run_place(options: Namespace, study: "SiteStudy") -> None:
+    from propagation import io, optics
+    from propagation.cli import _report as report
+
+    table, statistics, typical = study.table(), study.statistics(), study.typical_profiles
+    if not typical and (unmet := list(arguments.given(options, *_NEED_PROFILES))):
+        option = unmet[0].replace("_", "-")
+        raise InputError(f"--{option} needs files that hold profiles, not seeing alone")
+    listings = _telescope_listings(options, study)
+    if options.layers is not None:
+        typical = {name: optics.compress(each, options.layers) for name, each in typical.items()}
+        listings.append(_layer_listing(typical["median"]))
+
+    _write_profiles(options, typical)
+    if options.statistics:
+        io.write_table(statistics, options.statistics)
+    report.save(options, table, lambda plots: plots.site_figure(study))
+    report.note_flags(table["flag"])
+
+    nights = int((statistics["by"] == "night").sum())
+    if options.json:
+        listings.append(_Listing("Statistics", "statistics", statistics))
+        _print_json(study, listings, rows=len(table), nights=nights)
+    else:
+        _print_summary(study, listings, rows=len(table), nights=nights)
+
+
+def _telescope_listings(options: Namespace, study: "SiteStudy") -> list[_Listing]:
+    from astropy.table import QTable
+
+    from propagation.studies.site import telescope_table
+
+    listings = []
+    if study.typical_profiles:
+        telescope = arguments.given(options, *arguments.TELESCOPE_OPTIONS)
+        table = telescope_table(study.typical_profiles, **telescope)
+        extent = "" if study.has_ground_layer else ", of the free atmosphere"
+        listings.append(_Listing(f"Typical profiles{extent}", "profile", table))
+    if heights := arguments.lengths(options.telescope_heights, "--telescope-heights"):
+        seeing = study.seeing_by_height(heights, options.ground_scale_height)
+        table = QTable({"height": heights, "seeing": seeing}, units={"height": "m"})
+        listings.append(_Listing("By telescope height", "telescope", table))
+    return listings
+
+
+def _layer_listing(median: "Layers") -> _Listing:
+    from propagation.studies import layers_table
+
+    table = layers_table({"median": median})
+    del table["profile"]
+    return _Listing("The median, compressed", "layer", table)
+
+
+def _write_profiles(options: Namespace, typical: "dict[str, Layers]") -> None:
+    from propagation import io, studies
+
+    if exports_ini(options):
+        io.write_ini(typical["median"], options.export, **arguments.given(options, "outer_scale"))
+    elif options.export:
+        io.write_profile(typical["median"], options.export)
+    if options.profiles:
+        io.write_table(studies.layers_table(typical), options.profiles)
+
+
+def _print_json(study: "SiteStudy", listings: list[_Listing], *, rows: int, nights: int) -> None:
+    from propagation.cli import _report as report
+
+    counts = {"rows": rows, "nights": nights, "free_exceeds_total": study.exceedances}
+    results = {**study.medians(), **counts}
+    for listing in listings:
+        for name, column in listing.table.columns.items():
+            results[f"{listing.prefix}_{name}"] = column
+    report.print_json(results)
+
+
+def _print_summary(study: "SiteStudy", listings: list[_Listing], *, rows: int, nights: int) -> None:
+    from propagation.cli import _report as report
+
+    period = f", over {nights:,} nights" if nights > 1 else ""
+    print(f"At the zenith and 500 nm{period}")
+    if rows > 1:
+        report.print_spread(study.samples(), rows)
+    else:
+        report.print_values(study.medians())
+    for listing in listings:
+        print(listing.title)
+        report.print_columns(listing.table)

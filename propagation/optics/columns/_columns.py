@@ -1,0 +1,115 @@
+"""Many profiles of any kinds, as the rows of one array of slabs."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from propagation.constants import FREE_ATMOSPHERE
+from propagation.optics.columns._slabs import (
+    COLUMN_TOP,
+    FINE_EDGES,
+    Moments,
+    integral_above,
+    slab_moments,
+)
+from propagation.profiles import Layers, Profile, Wind
+from propagation.profiles.terms import terms_of
+from propagation.units import CN2_INTEGRAL, Array
+
+_MASS_HEIGHTS = np.array([0.0, 500, 1000, 2000, 4000, 8000, 16000])
+"""In m: the ground, and the six layers of a MASS."""
+_MASS_BOUNDARIES = (_MASS_HEIGHTS[1:] + _MASS_HEIGHTS[:-1]) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """Batches of profiles above one instrument, end to end, with a row for each member.
+
+    Attributes
+    ----------
+    batches : sequence of Profile
+        Each may have any shape.
+    base : float [m]
+        The instrument's height. Turbulence below it is left out, but a layer at 0 m is the ground
+        layer that it measured, and stands at this height.
+    wind : Wind or None
+        It overrides the profiles' own.
+    """
+
+    batches: Sequence[Profile]
+    base: float = 0.0
+    wind: Wind | None = None
+
+    @cached_property
+    def edges(self) -> Array:
+        """The slabs' edges in m: between the layers if there are only a few layers, else fine."""
+        terms = [term for batch in self._raised_batches for term in terms_of(batch)]
+        layers = [term.layers for term in terms if term.layers is not None]
+        edges = FINE_EDGES
+        if len(layers) == len(terms):
+            every_height = [each.heights.value.ravel() for each in layers]
+            heights = np.unique(np.concatenate([[self.base], *every_height]))
+            if heights.size < FINE_EDGES.size:
+                edges = np.append((heights[1:] + heights[:-1]) / 2, COLUMN_TOP)
+        return np.append(self.base, edges[edges > self.base])
+
+    @cached_property
+    def moments(self) -> Moments:
+        """The moments of each row in each slab, as (row, slab)."""
+        parts = [slab_moments(batch, self.edges, self.wind) for batch in self._raised_batches]
+        slabs = self.edges.size - 1
+        return Moments(
+            strength=_end_to_end(part.strength for part in parts).reshape(-1, slabs),
+            height=_end_to_end(part.height for part in parts).reshape(-1, slabs),
+            wind=_end_to_end(part.wind for part in parts).reshape(-1, slabs),
+        )
+
+    @cached_property
+    def free_only(self) -> Array:
+        """Which rows are the free atmosphere alone: layers that all lie at 500 m or higher."""
+        parts = (np.full(batch.shape, _is_free_only(batch)) for batch in self._raised_batches)
+        return _end_to_end(parts).astype(bool)
+
+    def integral_above(self, height: float) -> Array:
+        """For each row, ∫ Cn² dz in m^1/3 from a height in m upwards."""
+        return _end_to_end(integral_above(batch, height) for batch in self._raised_batches)
+
+    def in_mass_layers(self, ground: Array) -> tuple[Layers, Array]:
+        """Gather each slab into the nearest of the six layers of a MASS, or a layer at 0 m.
+
+        `ground` is each row's ground layer in m^1/3, for those of the free atmosphere alone.
+        The result is the layers of the rows that have no gap, and which rows those are.
+        """
+        bottoms, tops = self.edges[:-1], self.edges[1:]
+        middles = np.where(bottoms > 0, (bottoms + tops) / 2, 0)
+        nearest = np.searchsorted(_MASS_BOUNDARIES, middles, "right")
+        belongs = nearest[:, None] == np.arange(_MASS_HEIGHTS.size)
+        integrals = self.moments.strength @ belongs
+        complete = ~np.isnan(integrals[:, 0])
+        integrals[:, 0] += np.where(self.free_only, ground, 0)
+        return Layers(_MASS_HEIGHTS, integrals[complete] << CN2_INTEGRAL), complete
+
+    @cached_property
+    def _raised_batches(self) -> list[Profile]:
+        return [_with_ground_layer_at(batch, self.base) for batch in self.batches]
+
+
+def _with_ground_layer_at(profile: Profile, base: float) -> Profile:
+    if base == 0 or not isinstance(profile, Layers):
+        return profile
+    heights = profile.heights.value
+    return replace(profile, heights=np.where(heights == 0, base, heights))
+
+
+def _is_free_only(profile: Profile) -> bool:
+    return all(
+        term.layers is not None and term.layers.heights.value.min() >= FREE_ATMOSPHERE
+        for term in terms_of(profile)
+    )
+
+
+def _end_to_end(parts: Iterable[Array]) -> Array:
+    """One flat array, which is empty if there are no parts."""
+    return np.concatenate([np.empty(0), *parts], axis=None)
