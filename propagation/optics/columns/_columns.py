@@ -77,7 +77,7 @@ class Columns:
         return _end_to_end(integral_above(batch, height) for batch in self._raised_batches)
 
     def in_mass_layers(self, ground: Array) -> tuple[Layers, Array]:
-        """Gather each slab into the nearest of the six layers of a MASS, or a layer at 0 m.
+        """Gather each slab, by its middle, into the nearest layer of a MASS or one at 0 m.
 
         `ground` is each row's ground layer in m^1/3, for those of the free atmosphere alone.
         The result is the layers of the rows that have no gap, and which rows those are.

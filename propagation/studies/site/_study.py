@@ -242,6 +242,10 @@ class SiteStudy:
     def section(self, night: str | None = None) -> tuple[Layers, Array | None]:
         """Give the profiles against time, all in the layers of a MASS and a ground layer.
 
+        It is meant for a picture. A layer stands for the slab that reaches halfway to its
+        neighbours, and is placed by that slab's middle. So layers that are sparser than those of
+        a MASS may be moved far, and the highest goes to 16 km.
+
         Parameters
         ----------
         night : str, optional

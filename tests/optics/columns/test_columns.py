@@ -40,11 +40,13 @@ def test_batches_of_any_shape_become_rows():
 
 
 def test_each_slab_goes_to_the_nearest_layer_of_a_mass():
-    columns = Columns([Layers([0, 1000, 1100, 1200, 30e3, 31e3], np.arange(1, 7) * 1e-14)])
-    layers, complete = columns.in_mass_layers(np.array([np.nan]))
-    assert complete.all()
-    close(layers.cn2_integral.value[0, :3], [1e-14, 2e-14, 3e-14], 1e-12)
-    close(layers.cn2_integral.value.sum(), 21e-14, 1e-12)
+    columns = Columns([Constant([1e-17, np.nan], top=25e3)])
+    layers, complete = columns.in_mass_layers(np.full(2, np.nan))
+    assert complete.tolist() == [True, False]
+    depths = np.diff([0, 250, 750, 1500, 3000, 6000, 12000, 25000])
+    # The slabs are 5% thick, and none is divided.
+    close(layers.cn2_integral.value, [1e-17 * depths], 0.08)
+    close(layers.cn2_integral.value.sum(), 2.5e-13, 1e-9)
 
 
 def test_the_ground_layer_is_the_total_less_the_free_atmosphere():

@@ -17,8 +17,8 @@ NEXT_EVENING = "2024-03-02T22:00-10:00"
 
 
 def mass(*times):
-    integrals = np.outer(np.arange(1, len(times) + 1), [1e-14, 2e-14])
-    return ProfileSeries(profiles.Layers([500, 8000], integrals), np.array(times))
+    integrals = np.outer(np.arange(1, len(times) + 1), np.full(6, 1e-14))
+    return ProfileSeries(profiles.Layers([0.5, 1, 2, 4, 8, 16] * u.km, integrals), np.array(times))
 
 
 @pytest.mark.parametrize("library", ["astropy", "pandas"])
