@@ -1,14 +1,52 @@
 """Turn a scintillometer's record into Cn², C_T² and the sensible heat flux."""
 
 from argparse import ArgumentParser, Namespace
-from collections import Counter
-from typing import Any
+from typing import TYPE_CHECKING
 
 from propagation._errors import InputError
 from propagation.cli import _arguments as arguments
 
+if TYPE_CHECKING:
+    from propagation._types import QTable
+    from propagation.inversion import Scintillometer
+    from propagation.optics import Path
+
+OPTION_FOR = {"weather": "weather FILE"}
+"""Python's `weather` is an object, and the option takes the name of a file."""
+
+_SETTINGS = (
+    "tolerance",
+    "stability",
+    "roughness",
+    "displacement",
+    "vegetation_height",
+    "bowen_ratio",
+    "similarity",
+    "entered_length",
+    "saturation_correction",
+)
+"""The options that go to `scintillometer_table` as they are."""
+_SUMMARY_COLUMNS = (
+    "cn2",
+    "effective_height",
+    "ct2",
+    "sensible_heat_flux",
+    "sensible_heat_flux_error",
+    "friction_velocity",
+)
+
 
 def add_arguments(parser: ArgumentParser) -> None:
+    _add_instrument_arguments(parser)
+    _add_beam_arguments(parser)
+    _add_flux_arguments(parser)
+    add = arguments.add_site_arguments(parser)
+    add("--displacement", metavar="H", help="default: two thirds of --vegetation-height, or 0")
+    arguments.add_table_arguments(parser)
+    arguments.add_output_arguments(parser)
+
+
+def _add_instrument_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="with log_intensity_variance, intensity_variance or cn2")
     add("--length", required=True, metavar="L", help="of the path")
@@ -17,25 +55,35 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--wavelength", help="default 880nm")
     add("--inner-scale", metavar="L0", help="default 0")
     add("--entered-length", metavar="L", help="that the instrument was told, if that was wrong")
-    switch = parser.add_mutually_exclusive_group().add_argument
-    option: dict[str, Any] = {"dest": "saturation_correction", "default": None}
-    switch("--saturation-correction", action="store_true", help="default for a variance", **option)
-    switch("--no-saturation-correction", action="store_false", help="default for cn2", **option)
+    # With neither switch, the library chooses by what the record holds.
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--saturation-correction", action="store_true", default=None, help="default for a variance")
+    add(
+        "--no-saturation-correction",
+        action="store_false",
+        dest="saturation_correction",
+        default=None,
+        help="default for cn2",
+    )
 
-    add = parser.add_argument_group(
-        "beam", "Give --height, or the heights of both ends."
-    ).add_argument
+
+def _add_beam_arguments(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("beam", "Give --height, or the heights of both ends.")
+    add = group.add_argument
     add("--height", metavar="H", help="of the beam above the ground, the same all along")
     add("--receiver-height", metavar="H")
     add("--source-height", metavar="H")
     add("--terrain", metavar="FILE", help="a table of distance and elevation, from the receiver")
     arguments.add_earth_arguments(add)
 
+
+def _add_flux_arguments(parser: ArgumentParser) -> None:
+    from propagation.studies.ground import STABILITIES
+
     add = parser.add_argument_group("heat flux").add_argument
     add("--weather", metavar="FILE", help="joined by time, for what the record lacks")
     add("--tolerance", metavar="T", help="of that join; default 30min")
-    signs = ("auto", "unstable", "stable", "temperature", "sun")
-    add("--stability", choices=signs, help="where the flux's sign comes from; default auto")
+    add("--stability", choices=STABILITIES, help="where the flux's sign comes from; default auto")
     add(
         "--similarity",
         metavar="NAME",
@@ -43,73 +91,68 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--bowen-ratio", metavar="B", help="to correct for humidity")
     add("--uncertainty", action="append", metavar="NAME=FRACTION", help="such as height=0.1")
-    add = arguments.add_site_arguments(parser)
-    add("--displacement", metavar="H", help="default: two thirds of --vegetation-height, or 0")
-    arguments.add_table_arguments(parser)
-    arguments.add_output_arguments(parser)
-
-
-def _beam(options: Namespace) -> Any:
-    from propagation.io import read_terrain
-    from propagation.optics import Path
-
-    ends = {
-        name: getattr(options, name) or options.height
-        for name in ("receiver_height", "source_height")
-    }
-    if None in ends.values():
-        raise InputError("give --height, or both --receiver-height and --source-height")
-    earth = {"earth": options.earth, "refraction": options.refraction}
-    if options.terrain:
-        distance, elevation = read_terrain(options.terrain)
-        return Path.over_terrain(distance, elevation, **ends, **earth)
-    if options.receiver_height or options.source_height:
-        return Path.slant(**ends, length=options.length, **earth)
-    return options.height
 
 
 def run(options: Namespace) -> None:
-    from propagation import air, io, studies
+    from propagation import io, studies
     from propagation.cli import _report as report
     from propagation.inversion import Scintillometer
 
     report.check_outputs(options, [options.file, options.weather, options.terrain])
     instrument = Scintillometer(**arguments.given(options, *Scintillometer.parameter_kinds))
-    beam, site = _beam(options), arguments.site_from(options)
-    settings = arguments.given(
-        options,
-        *("tolerance", "stability", "similarity", "bowen_ratio", "displacement"),
-        *("entered_length", "saturation_correction"),
-    )
-    if options.vegetation_height is not None:
-        settings.setdefault(
-            "displacement", air.displacement_from_vegetation(options.vegetation_height)
-        )
+    beam = _beam_from(options)
+    site = arguments.site_from(options)
+    weather = None
     if options.weather:
-        settings["weather"] = io.read_weather(
-            options.weather, site, **arguments.second_table_options(options)
-        )
+        weather = io.read_weather(options.weather, site, **arguments.second_table_options(options))
+    record = io.read_scintillometer(options.file, **arguments.table_options_from(options))
+
     table = studies.scintillometer_table(
-        io.read_scintillometer(options.file, **arguments.table_options_from(options)),
+        record,
         instrument,
         beam,
+        weather=weather,
         site=site,
         uncertainties=arguments.pairs(options.uncertainty, "--uncertainty"),
-        **arguments.roughness_from(options),
-        **settings,
+        **arguments.given(options, *_SETTINGS),
     )
+
     report.save(options, table, lambda plots: plots.scintillometer_figure(table, instrument, beam))
     report.note_flags(table["flag"])
-    facts: dict[str, object] = {"saturation_onset": instrument.saturation_onset}
     if options.json:
-        report.print_json({**table.columns, **facts})
-        return
-    print(f"{options.file}: {options.aperture} over {options.length}")
-    shown = ("cn2", "effective_height", "ct2", "sensible_heat_flux", "sensible_heat_flux_error")
-    report.print_rows(table, [*shown, "friction_velocity"])
-    if "dominant_error" in table.colnames:
-        counts = Counter(filter(None, table["dominant_error"])).most_common()
-        facts["largest error from"] = ", ".join(
-            f"{name} ({count:,} rows)" for name, count in counts
+        report.print_json({**table.columns, "saturation_onset": instrument.saturation_onset})
+    else:
+        _print_summary(options, table, instrument)
+
+
+def _beam_from(options: Namespace) -> "Path | str":
+    """A path, if there is terrain or an end has a height of its own; else the one height."""
+    from propagation.io import read_terrain
+    from propagation.optics import Path
+
+    receiver = options.receiver_height or options.height
+    source = options.source_height or options.height
+    if receiver is None or source is None:
+        raise InputError("give --height, or both --receiver-height and --source-height")
+    earth = {"earth": options.earth, "refraction": options.refraction}
+    if options.terrain:
+        distance, elevation = read_terrain(options.terrain)
+        return Path.over_terrain(distance, elevation, receiver, source, **earth)
+    if options.receiver_height or options.source_height:
+        return Path.slant(
+            receiver_height=receiver, source_height=source, length=options.length, **earth
         )
+    return options.height
+
+
+def _print_summary(options: Namespace, table: "QTable", instrument: "Scintillometer") -> None:
+    from propagation.cli import _report as report
+    from propagation.studies.ground import dominant_error_counts
+
+    print(f"{options.file}: {options.aperture} over {options.length}")
+    report.print_rows(table, _SUMMARY_COLUMNS)
+    facts: dict[str, object] = {"saturation_onset": instrument.saturation_onset}
+    if "dominant_error" in table.colnames:
+        counts = dominant_error_counts(table).items()
+        facts["largest error from"] = ", ".join(f"{name} ({rows:,} rows)" for name, rows in counts)
     report.print_values(facts)

@@ -5,6 +5,7 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
+        "_beam_height": ["BeamHeight"],
         "_ct2": [
             "aircraft_temperature",
             "ct2_from_band_variance",
@@ -12,15 +13,20 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "ct2_from_spectrum",
             "ct2_from_two_probes",
             "dissipation",
+            "inertial_spectrum",
             "temperature_dissipation",
             "thermosonde_profile",
         ],
-        "_heat_flux": ["HeatFlux", "UNCERTAINTIES", "heat_flux"],
-        "_scintillometer": ["Reading", "Scintillometer"],
+        "_flux_errors": ["UNCERTAINTIES"],
+        "_heat_flux": ["HeatFlux", "heat_flux"],
+        "_samples": ["FEWEST_SAMPLES", "sample_count", "sample_mean", "sample_rate_from"],
+        "_scintillometer": ["Reading", "SIGNALS", "Scintillometer"],
+        "_sonic": ["EddyCovariance", "eddy_covariance", "is_gusty", "mean_wind"],
+        "_stratification": ["Stratification"],
         "_thermometer": [
             "SEPARATIONS",
+            "TOO_FEW_SAMPLES",
             "TemperatureStructure",
-            "eddy_covariance",
             "temperature_structure",
             "two_probe_ct2",
         ],

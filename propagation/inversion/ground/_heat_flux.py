@@ -1,70 +1,83 @@
-"""From C_T² in the surface layer to the sensible heat flux, with its uncertainty."""
+"""From C_T² in the surface layer to the sensible heat flux."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import astropy.units as u
 import numpy as np
 
-from propagation._checks import all_to_si, single
-from propagation._errors import InputError, choose
+from propagation._checks import check_shapes, optional_si
+from propagation._errors import InputError
 from propagation._flags import MISSING_INPUT, Flag, add_flag, no_flags
 from propagation.air import volumetric_heat_capacity
 from propagation.air.similarity import Ct2Measurement, reciprocal, similarity_named
 from propagation.air.surface import CALM, check_above_roughness
 from propagation.constants import SEA_LEVEL_PRESSURE
-from propagation.units import Array, Quantity, QuantityLike, kinds
+from propagation.inversion.ground._flux_errors import error_budget, input_errors
+from propagation.units import Array, Quantity, QuantityLike, kinds, to_si
 
-UNCERTAINTIES = {
-    "ct2": 0.10,
-    "similarity": 0.15,
-    "height": 0.05,
-    "wind": 0.10,
-    "roughness": 0.5,
-    "temperature": 0.004,
-}
-"""The default one-sigma errors, as fractions. They are round figures, and yours may differ."""
-
+_FLUX = u.W / u.m**2
 _STILL = 1e-4
-"""m/s. With so little wind, the solution is the free-convection limit."""
-_PLAUSIBLE_STABILITY = 10.0
-_EXPECTED = {
-    "ct2": kinds.ct2,
-    "height": kinds.sensor_height,
-    "air_temperature": kinds.temperature,
-    "pressure": kinds.surface_pressure,
-    "wind_speed": kinds.surface_wind,
-    "wind_height": kinds.sensor_height,
-    "friction_velocity": kinds.friction_velocity,
-    "roughness": kinds.roughness,
-    "displacement": kinds.height,
-    "bowen_ratio": kinds.bowen_ratio,
-}
+"""In m/s. With so little wind, the solution is the free-convection limit."""
+_MOST_PLAUSIBLE_ZETA = 10.0
+"""A second solution that is more stable than this is not reported."""
+_LEAST_ROUGHNESSES = 3
+"""In roughness lengths. Rows that need no wind profile still get one, from at least this height."""
+_VAPOUR_BUOYANCY = 0.07
+"""The buoyancy that a latent heat flux carries, over that of an equal sensible one.
+
+It is about 0.61 cp T over the latent heat.
+"""
+
+_NOT_CONVERGED = Flag("not-converged", "the solution did not converge")
+_STILL_AND_STABLE = Flag("still-and-stable", "stable air with no wind gives no flux")
+_FREE_CONVECTION = Flag("free-convection", "no wind: the free-convection limit")
+_NO_SOLUTION = Flag("no-solution", "no solution: in stable air, this wind cannot sustain this CT2")
+_TWO_SOLUTIONS = Flag("two-solutions", "two solutions: the less stable one is given")
+_ALMOST_CALM = Flag("calm", "almost calm: the friction velocity is doubtful")
 
 
 @dataclass(frozen=True, eq=False)
 class HeatFlux:
-    """The result of `heat_flux`."""
+    """The result of `heat_flux`.
+
+    Attributes
+    ----------
+    sensible_heat_flux : Quantity [W/m²]
+        The flux, which is positive upward.
+    error : Quantity [W/m²]
+        Its one-sigma error.
+    error_budget : dict of str to ndarray
+        Each input's part in the error, as a fraction of the flux. They add in quadrature, and
+        have the names of `UNCERTAINTIES`.
+    friction_velocity : Quantity [m/s]
+        u*; NaN with no wind.
+    obukhov_length : Quantity [m]
+        L; NaN with no wind.
+    other_flux : Quantity [W/m²]
+        The second, more stable solution, where one exists with z/L up to 10; else NaN.
+    flag : array of Flag
+        For each row, why it is NaN or doubtful. The flux is NaN for the codes "missing-input",
+        "not-converged", "still-and-stable" and "no-solution". It is doubtful for
+        "free-convection", "two-solutions" and "calm".
+    """
 
     sensible_heat_flux: Quantity
-    """Positive upward."""
     error: Quantity
-    """One sigma."""
     error_budget: dict[str, Array]
-    """Each input's part in the error, as a fraction of the flux."""
     friction_velocity: Quantity
     obukhov_length: Quantity
     other_flux: Quantity
-    """The second, more stable solution, where one exists with z/L up to 10; else NaN."""
     flag: Array
 
     @property
     def dominant_error(self) -> Array:
-        """The name of the input that adds most to the error."""
+        """For each row, the name of the input that adds most to the error; empty with no flux."""
         parts = np.array(list(self.error_budget.values()))
         names = np.array([*self.error_budget, ""], dtype=object)
-        return names[np.where(np.isnan(parts).any(axis=0), -1, parts.argmax(axis=0))]
+        nameless = len(names) - 1
+        return names[np.where(np.isnan(parts).any(axis=0), nameless, parts.argmax(axis=0))]
 
 
 def heat_flux(
@@ -83,120 +96,188 @@ def heat_flux(
     similarity: str = "andreas",
     uncertainties: Mapping[str, QuantityLike] | None = None,
 ) -> HeatFlux:
-    """Invert Monin-Obukhov similarity. C_T² cannot tell the flux's sign, so `stable` must.
+    """The sensible heat flux from C_T², by Monin-Obukhov similarity.
 
-    A measured `friction_velocity` is used where there is one, and else the wind at `wind_height`
-    (by default `height`). With neither, unstable air takes the free-convection limit, which is too
-    low in any wind. A `bowen_ratio` adds the buoyancy of water vapour. `uncertainties` overrides
-    any of `UNCERTAINTIES`.
+    It solves C_T² = T*² z^(−2/3) f(z/L) together with L = u*² T / (k g T*), where z is the height
+    above the displacement height. Then the flux is −ρ cp u* T*.
+
+    A measured u* is used in the rows that have one, and else the wind's profile gives it. With
+    neither, unstable air takes the free-convection limit, which is too low in any wind. In stable
+    air a wind allows two solutions or none; the less stable one is given.
+
+    Parameters
+    ----------
+    ct2 : quantity-like [K² m^-2/3]
+        The structure parameter of temperature.
+    height : quantity-like [m]
+        That of `ct2` above the ground, such as `Scintillometer.effective_height`.
+    stable : bool or array of bool
+        Whether heat flows downward. C_T² cannot tell the flux's sign, so this must.
+    air_temperature : quantity-like [K]
+        T.
+    pressure : quantity-like [Pa]
+        The pressure at the site; by default, that at sea level.
+    wind_speed : quantity-like [m/s], optional
+        The mean wind at `wind_height`.
+    wind_height : quantity-like [m], optional
+        The wind's height above the ground; by default, `height`.
+    friction_velocity : quantity-like [m/s], optional
+        A measured u*.
+    roughness : quantity-like [m]
+        The roughness length, for the wind's profile.
+    displacement : quantity-like [m]
+        The displacement height: about two thirds of a canopy's height.
+    bowen_ratio : quantity-like [dimensionless], optional
+        β, the sensible over the latent heat flux. Water vapour then multiplies the buoyancy by
+        1 + 0.07/β.
+    similarity : str
+        The name of a set of coefficients in `air.SIMILARITY`.
+    uncertainties : mapping of str to float, optional
+        One-sigma errors as fractions, in place of any of `UNCERTAINTIES`.
+
+    Returns
+    -------
+    HeatFlux
+        The flux with its error, u*, L, and a flag for each row.
+
+    References
+    ----------
+    Tofsted and others (2006), section 4.2.
+
+    Examples
+    --------
+    With no wind, the flux is ρ cp z (C_T²/4.9)^(3/4) (6.1 k g/T)^(1/2):
+
+    >>> flux = pr.inversion.heat_flux(0.2, height=6 * u.m, stable=False, air_temperature=290 * u.K)
+    >>> print(f"{flux.sensible_heat_flux:.0f}", flux.flag.codes)
+    191 W / m2 ('free-convection',)
     """
-    given, core = all_to_si(_EXPECTED, locals()), similarity_named(similarity)
-    errors = dict(UNCERTAINTIES)
-    for name, error in (uncertainties or {}).items():
-        errors[choose("uncertainty", name, errors)] = single(
-            error, name, kinds.number.but(high=2, likely=("%",))
-        )
-    height, top = (
-        given.get(name, given["height"]) - given["displacement"]
-        for name in ("height", "wind_height")
+    ct2 = to_si(ct2, "ct2", kinds.ct2)
+    height = to_si(height, "height", kinds.sensor_height)
+    air_temperature = to_si(air_temperature, "air_temperature", kinds.temperature)
+    pressure = to_si(pressure, "pressure", kinds.surface_pressure)
+    wind_speed = optional_si(wind_speed, "wind_speed", kinds.surface_wind)
+    wind_height = optional_si(wind_height, "wind_height", kinds.sensor_height)
+    friction_velocity = optional_si(friction_velocity, "friction_velocity", kinds.friction_velocity)
+    roughness = to_si(roughness, "roughness", kinds.roughness)
+    displacement = to_si(displacement, "displacement", kinds.height)
+    bowen_ratio = optional_si(bowen_ratio, "bowen_ratio", kinds.bowen_ratio)
+    check_shapes(
+        ct2=ct2,
+        height=height,
+        air_temperature=air_temperature,
+        pressure=pressure,
+        wind_speed=wind_speed,
+        wind_height=wind_height,
+        friction_velocity=friction_velocity,
+        roughness=roughness,
+        displacement=displacement,
+        bowen_ratio=bowen_ratio,
     )
-    if np.any(height <= 0):
+    core = similarity_named(similarity)
+    errors = input_errors(uncertainties)
+    if np.any(height <= displacement):
         raise InputError("it must be above the displacement height", argument="height")
-    friction, wind = (
-        given.get(name, np.asarray(np.nan)) for name in ("friction_velocity", "wind_speed")
-    )
-    measured = friction > 0
-    check_above_roughness(
-        np.where(measured | np.isnan(wind), np.inf, top), given["roughness"], "wind_height"
-    )
-    still = ~measured & ~(wind > 0)
-    buoyancy = 1 + 0.07 / given.get("bowen_ratio", np.inf)
-    if np.any(buoyancy <= 0):
-        raise InputError(
-            "from -0.07 to 0, buoyancy and heat flow opposite ways", argument="bowen_ratio"
-        )
+    if wind_height is None:
+        wind_height = height
+
+    wind = _wind_for_each_row(friction_velocity, wind_speed, wind_height - displacement, roughness)
     measurement = Ct2Measurement(
         core=core,
-        ct2=given["ct2"],
-        height=height,
-        wind=np.where(measured, friction, np.where(still, _STILL, wind)),
-        wind_height=np.maximum(top, 3 * given["roughness"]),
-        roughness=given["roughness"],
-        temperature=given["air_temperature"] / buoyancy,
-        wind_is_friction=measured,
+        ct2=ct2,
+        height=height - displacement,
+        wind=wind.speed,
+        wind_height=wind.height,
+        roughness=roughness,
+        temperature=air_temperature / _buoyancy_factor(bowen_ratio),
+        wind_is_friction=wind.is_friction,
     )
-    stable = np.asarray(stable, dtype=bool)
-    zeta, other, impossible = measurement.stability(stable)
+    heat_capacity = volumetric_heat_capacity.si(air_temperature, pressure)
+    return _solve(measurement, wind, np.asarray(stable, dtype=bool), heat_capacity, errors)
 
-    heat = volumetric_heat_capacity.si(given["air_temperature"], given["pressure"]) * np.where(
-        stable, -1, 1
-    )
-    flags = no_flags(np.broadcast(zeta, heat).shape)
-    add_flag(flags, np.isnan(given["ct2"] * height * heat), MISSING_INPUT)
-    add_flag(
-        flags,
-        np.isnan(zeta) & (flags == ""),
-        Flag("not-converged", "the solution did not converge"),
-    )
-    known = flags == ""
-    add_flag(
-        flags,
-        known & still & stable,
-        Flag("still-and-stable", "stable air with no wind gives no flux"),
-    )
-    add_flag(
-        flags,
-        known & still & ~stable,
-        Flag("free-convection", "no wind: the free-convection limit"),
-    )
-    add_flag(
-        flags,
-        known & impossible & ~still,
-        Flag("no-solution", "no solution: in stable air, this wind cannot sustain this CT2"),
-    )
-    zeta = np.where(impossible | (still & stable), np.nan, zeta)
-    other = np.where(np.isnan(zeta) | (other > _PLAUSIBLE_STABILITY), np.nan, other)
-    add_flag(
-        flags,
-        ~np.isnan(other),
-        Flag("two-solutions", "two solutions: the less stable one is given"),
-    )
-    add_flag(
-        flags,
-        known & ~still & ~measured & (wind < CALM),
-        Flag("calm", "almost calm: the friction velocity is doubtful"),
+
+class _Wind(NamedTuple):
+    """What drives the mixing in each row: a measured u*, a wind, or neither."""
+
+    speed: Array
+    height: Array
+    is_friction: Array
+    """Where `speed` is a measured u*."""
+    still: Array
+    """Where there is neither, and `speed` is a token one."""
+
+    @property
+    def almost_calm(self) -> Array:
+        return ~self.is_friction & ~self.still & (self.speed < CALM)
+
+
+def _wind_for_each_row(
+    friction_velocity: Array | None, wind_speed: Array | None, height: Array, roughness: Array
+) -> _Wind:
+    """Prefer u* to the wind, whose `height` is above the displacement height."""
+    absent = np.asarray(np.nan)
+    friction = absent if friction_velocity is None else friction_velocity
+    wind = absent if wind_speed is None else wind_speed
+    is_friction = friction > 0
+    needs_profile = ~is_friction & ~np.isnan(wind)
+    check_above_roughness(np.where(needs_profile, height, np.inf), roughness, "wind_height")
+    still = ~is_friction & ~(wind > 0)
+    return _Wind(
+        speed=np.where(is_friction, friction, np.where(still, _STILL, wind)),
+        height=np.maximum(height, _LEAST_ROUGHNESSES * roughness),
+        is_friction=is_friction,
+        still=still,
     )
 
-    friction, scale, _ = measurement.balance(zeta)
-    flux, budget = heat * friction * scale, _budget(measurement, zeta, errors)
-    watts = u.W / u.m**2
+
+def _buoyancy_factor(bowen_ratio: Array | None) -> Array | float:
+    """The flux of buoyancy, over that which the sensible heat alone would carry."""
+    if bowen_ratio is None:
+        return 1.0
+    factor = 1 + _VAPOUR_BUOYANCY / bowen_ratio
+    if np.any(factor <= 0):
+        raise InputError(
+            f"from {-_VAPOUR_BUOYANCY} to 0, buoyancy and heat flow opposite ways",
+            argument="bowen_ratio",
+        )
+    return factor
+
+
+def _solve(
+    measurement: Ct2Measurement,
+    wind: _Wind,
+    stable: Array,
+    heat_capacity: Array,
+    errors: Mapping[str, float],
+) -> HeatFlux:
+    roots = measurement.stability(stable)
+    zeta = np.where(roots.impossible | (wind.still & stable), np.nan, roots.zeta)
+    has_other = ~np.isnan(zeta) & (roots.other_zeta <= _MOST_PLAUSIBLE_ZETA)
+    other_zeta = np.where(has_other, roots.other_zeta, np.nan)
+
+    missing = np.isnan(measurement.ct2 * measurement.height * heat_capacity)
+    converged = ~missing & ~np.isnan(roots.zeta)
+    flags = no_flags(converged.shape)
+    add_flag(flags, missing, MISSING_INPUT)
+    add_flag(flags, ~missing & ~converged, _NOT_CONVERGED)
+    add_flag(flags, converged & wind.still & stable, _STILL_AND_STABLE)
+    add_flag(flags, converged & wind.still & ~stable, _FREE_CONVECTION)
+    add_flag(flags, converged & ~wind.still & roots.impossible, _NO_SOLUTION)
+    add_flag(flags, has_other, _TWO_SOLUTIONS)
+    add_flag(flags, converged & wind.almost_calm, _ALMOST_CALM)
+
+    signed_capacity = np.where(stable, -heat_capacity, heat_capacity)
+    first, other = measurement.balance(zeta), measurement.balance(other_zeta)
+    flux = signed_capacity * first.friction_velocity * first.temperature_scale
+    other_flux = signed_capacity * (other.friction_velocity * other.temperature_scale)
+    budget = error_budget(measurement, zeta, errors)
+    relative_error = np.sqrt(sum(part**2 for part in budget.values()))
     return HeatFlux(
-        flux * watts,
-        np.abs(flux) * np.sqrt(sum(part**2 for part in budget.values())) * watts,
-        budget,
-        np.where(still, np.nan, friction) * (u.m / u.s),
-        np.where(still, np.nan, reciprocal(zeta / height)) * u.m,
-        heat * np.multiply(*measurement.balance(other)[:2]) * watts,
-        flags[()],
+        sensible_heat_flux=flux * _FLUX,
+        error=np.abs(flux) * relative_error * _FLUX,
+        error_budget=budget,
+        friction_velocity=np.where(wind.still, np.nan, first.friction_velocity) * (u.m / u.s),
+        obukhov_length=np.where(wind.still, np.nan, reciprocal(zeta / measurement.height)) * u.m,
+        other_flux=other_flux * _FLUX,
+        flag=flags[()],
     )
-
-
-def _budget(measurement: Ct2Measurement, zeta: Array, errors: dict[str, float]) -> dict[str, Array]:
-    """Each input's error times d ln(flux) / d ln(input), with ζ moving to keep the balance."""
-    step = 1e-5
-
-    def nudged(zeta: Array, **changes: Any) -> Array:
-        friction, scale, imbalance = replace(measurement, **changes).balance(zeta)
-        return np.array(np.broadcast_arrays(np.log(friction * scale), imbalance))
-
-    base = nudged(zeta)
-    flux_by_zeta, imbalance_by_zeta = nudged(zeta * np.exp(step)) - base
-    slopes = {}
-    for name in ("ct2", "height", "wind", "roughness", "temperature"):
-        flux, imbalance = nudged(zeta, **{name: getattr(measurement, name) * np.exp(step)}) - base
-        with np.errstate(divide="ignore", invalid="ignore"):
-            slopes[name] = (flux - flux_by_zeta * imbalance / imbalance_by_zeta) / step
-    slopes["similarity"] = slopes["ct2"]
-    # Temperature also enters the density, and C_T² as T⁴ where that comes from Cn².
-    slopes["temperature"] = slopes["temperature"] - 1 + 4 * slopes["ct2"]
-    return {name: np.abs(slopes[name]) * error for name, error in errors.items()}

@@ -5,7 +5,8 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "_scintillometer": ["SIGNALS", "scintillometer_table"],
+        "_flux_sign": ["STABILITIES"],
+        "_scintillometer": ["dominant_error_counts", "scintillometer_table"],
         "_thermometer": ["ThermometerResult", "thermometer_series"],
     },
 )

@@ -1,46 +1,43 @@
 """A scintillometer's record, with the weather beside it, to Cn², C_T² and the heat flux."""
 
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import partial
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import astropy.units as u
 import numpy as np
 
 from propagation._checks import single
 from propagation._errors import Argument, InputError, choose, warn
-from propagation._flags import MISSING_INPUT, Flag, add_flag
-from propagation.air import Surface, ct2_from_cn2
-from propagation.air.similarity import reciprocal
-from propagation.air.surface import daytime_heating
-from propagation.constants import EARTH_RADIUS, LAPSE_RATE
+from propagation._flags import MISSING_INPUT, Flag, add_flag, merge_flags, without_codes
+from propagation.air import (
+    Surface,
+    ct2_from_cn2,
+    displacement_from_vegetation,
+    roughness_from_vegetation,
+)
 from propagation.inversion import HeatFlux, Scintillometer, heat_flux
+from propagation.inversion.ground import SIGNALS, BeamHeight, Stratification
 from propagation.optics import Path
+from propagation.studies.ground._flux_sign import STABILITIES
+from propagation.studies.ground._joining import weather_beside
 from propagation.studies.records import (
-    VARIABLES,
     Record,
     Site,
     Weather,
+    as_record,
+    as_weather,
     column_values,
-    lacking_for_sun,
-    nearest_in_time,
-    picked,
     results_beside,
 )
 from propagation.studies.weather import Inputs
-from propagation.units import CN2, Array, QuantityLike, kinds
+from propagation.units import Array, Quantity, QuantityLike, kinds
 
-SIGNALS = ("log_intensity_variance", "intensity_variance", "cn2")
-STABILITIES = ("auto", "unstable", "stable", "temperature", "sun")
-_NEUTRAL_SUN = np.sin(np.radians(10))
-"""The flux turns about an hour after sunrise and 40 minutes before sunset (Tofsted, section 4.2)."""
-_SENSES = {
-    "temperature_difference": ", as upper less lower potential temperature: positive is stable",
-    "surface_minus_air": ": positive is unstable",
-}
-_STABILITIES = np.sinh(np.linspace(-14, 9, 93)) / 1e3
-"""Values of 1/L at which the effective height is tabulated."""
+if TYPE_CHECKING:
+    from propagation._types import QTable
+
+_UNKNOWN_SIGN = Flag("unknown-sign", "the flux's sign is not known")
 
 
 def scintillometer_table(
@@ -53,182 +50,221 @@ def scintillometer_table(
     site: Site | None = None,
     stability: str = "auto",
     roughness: QuantityLike = None,
-    displacement: QuantityLike = 0.0,
+    displacement: QuantityLike = None,
+    vegetation_height: QuantityLike = None,
     bowen_ratio: QuantityLike = None,
     similarity: str = "andreas",
     uncertainties: Mapping[str, QuantityLike] | None = None,
     entered_length: QuantityLike = None,
     saturation_correction: bool | None = None,
-) -> Any:
-    """An astropy QTable of Cn² for each row; and of C_T² and the heat flux, given a temperature.
+) -> "QTable":
+    """Cn² for each row of a scintillometer's record; and C_T² and the heat flux, given weather.
+
+    The steps are `Scintillometer.read`, `air.ct2_from_cn2` and `inversion.heat_flux`. Along a
+    `Path`, the effective height is found for each row's own stability.
 
     Parameters
     ----------
-    record : Record
-        From `io.read_scintillometer`. It may hold the weather too.
+    record : Record, pandas frame or astropy table
+        Such as `io.read_scintillometer` gives. It may hold the weather too.
+    instrument : Scintillometer
+        What made the record.
     height : quantity-like [m], or Path
-        The beam's height, if that is the same all along.
-    weather : Weather, optional
-        Joined by the nearest time within `tolerance`, for what the record lacks.
+        The beam's height above the ground, if that is the same all along; or else the beam.
+    weather : Weather, pandas frame or astropy table, optional
+        It is joined by the nearest time, for what the record lacks.
+    tolerance : quantity-like [s]
+        The furthest that a row of `weather` may be from a row of the record.
+    site : Site, optional
+        The place and the sensors' heights. What it gives overrides the record and the weather.
     stability : {"auto", "unstable", "stable", "temperature", "sun"}
-        Where the flux's sign comes from. "auto" tries a temperature difference, and then the sun.
+        Where the flux's sign comes from. "temperature" uses the first that there is of the columns
+        `temperature_difference`, `surface_minus_air` and `water_temperature`. "sun" uses
+        `irradiance`, or else the sun's elevation, and can be wrong near dawn and dusk. "auto" tries
+        all of those in turn, and with none leaves the flux out.
+    roughness : quantity-like [m], optional
+        The roughness length. By default it follows from `vegetation_height`, or is 0.05 m.
+    displacement : quantity-like [m], optional
+        The displacement height. By default it follows from `vegetation_height`, or is 0.
+    vegetation_height : quantity-like [m], optional
+        The canopy's height, for `air.roughness_from_vegetation` and
+        `air.displacement_from_vegetation`.
+    bowen_ratio : quantity-like [dimensionless], optional
+        The sensible over the latent heat flux, to correct C_T² and the buoyancy for humidity.
+    similarity : str
+        The name of a set of coefficients in `air.SIMILARITY`.
+    uncertainties : mapping of str to float, optional
+        One-sigma errors as fractions, in place of any of `inversion.UNCERTAINTIES`.
+    entered_length : quantity-like [m], optional
+        The path length that the instrument was told, if that was wrong. It corrects a recorded Cn².
+    saturation_correction : bool, optional
+        Whether to correct for saturation. By default a variance is corrected, and a recorded Cn²
+        is not.
 
-    The other parameters are those of `Scintillometer.read` and `inversion.heat_flux`.
+    Returns
+    -------
+    QTable
+        A row for each row of the record, with its `time`, `cn2` [m^-2/3], `saturation_factor` and
+        `effective_height` [m]. An air temperature adds `ct2` [K² m^-2/3]. A sign then adds
+        `sensible_heat_flux` and `sensible_heat_flux_error` [W/m²], `dominant_error`,
+        `other_sensible_heat_flux` [W/m²], `friction_velocity` [m/s], `obukhov_length` [m] and
+        `sign_from`. The record's own columns follow, and `flag` is last.
+
+        A flag has the codes of `Reading` and `HeatFlux`; "no-weather" and "unknown-sign"; "missing",
+        "impossible" and "filled" for the weather; and those that the record came with.
+
+    Examples
+    --------
+    >>> record = pr.io.read_scintillometer("examples/scintillometer.csv")
+    >>> instrument = pr.inversion.Scintillometer(1 * u.km, 15 * u.cm)
+    >>> site = pr.studies.Site(latitude=52 * u.deg, longitude=5 * u.deg)
+    >>> table = pr.studies.scintillometer_table(
+    ...     record, instrument, 10 * u.m, site=site, roughness=3 * u.cm
+    ... )
+    >>> noon = table[24]
+    >>> print(f"{noon['cn2'].value:.3g}", noon["sensible_heat_flux"].value > 0, noon["sign_from"])
+    1.46e-13 True the sun's elevation
     """
-    choose("stability", stability, STABILITIES)
-    signal = next((name for name in SIGNALS if name in record.columns), None)
-    if signal is None:
-        raise InputError(f"the record has none of {', '.join(SIGNALS)}")
+    record = as_record(record, "scintillometer")
+    weather = None if weather is None else as_weather(weather)
+    sign_rule = STABILITIES[choose("stability", stability, STABILITIES)]
+    ground = _Ground.of(roughness, displacement, vegetation_height)
+
     reading = instrument.read(
-        **{signal: record.columns[signal]},
+        **_signal_of(record),
         entered_length=entered_length,
         saturation_correction=saturation_correction,
     )
-    plane, flags = single(displacement, "displacement", kinds.height), np.array(reading.flag)
-    heights = _heights(instrument, height, plane, similarity)
-    results = {"cn2": reading.cn2, "saturation_factor": reading.saturation_factor}
-    results["effective_height"] = heights[0] * u.m
+    beam = BeamHeight.of(instrument, height, ground.displacement, similarity)
+    joined = weather_beside(record, weather, tolerance, site)
+    inputs = Inputs(joined.weather)
+    flags = np.array(reading.flag)
+    merge_flags(flags, joined.flag)
+    results: dict[str, Quantity | Array] = {
+        "cn2": reading.cn2,
+        "saturation_factor": reading.saturation_factor,
+        "effective_height": beam.in_free_convection * u.m,
+    }
     meta = {"model": f"{instrument!r}, similarity {similarity}"}
-    inputs = Inputs(
-        _joined(record, weather, tolerance, (site or Site()).filled_from(record.site), flags)
-    )
-    if "air_temperature" not in inputs.weather.columns:
-        warn("C_T² and the heat flux need air_temperature: a column, --weather FILE, or --set")
+    if "air_temperature" not in joined.weather.columns:
+        warn(
+            "C_T² and the heat flux need air_temperature: a column, ",
+            Argument("weather"),
+            ", or ",
+            Argument("constants", of="read_scintillometer"),
+        )
         return results_beside(record, results, flags, meta)
 
-    air = {"air_temperature": inputs.air_temperature, "pressure": inputs.pressure}
-    results["ct2"] = ct2_from_cn2(
-        reading.cn2, *air.values(), wavelength=instrument.wavelength, bowen_ratio=bowen_ratio
+    ct2 = results["ct2"] = ct2_from_cn2(
+        reading.cn2,
+        inputs.air_temperature,
+        inputs.pressure,
+        wavelength=instrument.wavelength,
+        bowen_ratio=bowen_ratio,
     )
-    sign, origin = _sign(inputs, stability)
-    if origin:
-        if roughness is None and "wind_speed" in inputs.weather.columns:
-            warn(f"the roughness length is taken as {Surface().roughness:g}; --roughness sets it")
-        settings = {
-            **air,
-            "roughness": Surface().roughness if roughness is None else roughness,
-            "displacement": plane,
-            "bowen_ratio": bowen_ratio,
-            "similarity": similarity,
-            "uncertainties": uncertainties,
-        }
-        flux, results["effective_height"] = _flux(results["ct2"], sign, heights, inputs, settings)
-        results |= _flux_columns(flux) | {"sign_from": np.array(origin, dtype=object)}
-        add_flag(flags, np.isnan(sign), Flag("unknown-sign", "the flux's sign is not known"))
-        add_flag(flags, (flux.flag != "") & (flux.flag != MISSING_INPUT), flux.flag)
-    add_flag(flags, inputs.flags != "", inputs.flags)
+    if source := sign_rule.source_for(inputs):
+        stratification = source.stratification(inputs)
+        warn(f"the sign of the heat flux is taken from {source.name}{source.convention}")
+        method = _FluxMethod(ground, bowen_ratio, similarity, uncertainties)
+        flux, settled_height = method.solve(ct2, stratification, beam, inputs)
+        results["effective_height"] = settled_height * u.m
+        results |= _flux_columns(flux, source.name)
+        add_flag(flags, ~stratification.known, _UNKNOWN_SIGN)
+        # Each input that is missing has a flag of its own, which names it.
+        merge_flags(flags, without_codes(flux.flag, *MISSING_INPUT.codes))
+    merge_flags(flags, inputs.flags)
     return results_beside(record, results, flags, meta)
 
 
-def _heights(
-    instrument: Scintillometer, height: QuantityLike | Path, plane: float, similarity: str
-) -> Array:
-    """The effective height at each of `_STABILITIES`, from free convection on; one if it is level."""
-    if isinstance(height, Path):
-        lengths = reciprocal(_STABILITIES)
-        return instrument.effective_height(
-            height, lengths, displacement=plane, similarity=similarity
-        ).value
-    level, sag = (
-        single(height, "height", kinds.sensor_height),
-        instrument.length.value**2 / (8 * EARTH_RADIUS),
-    )
-    if sag > 0.03 * level:
-        warn(
-            f"the Earth bulges {sag:.2g} m at mid-path, which --height leaves out; if {level:g} m is "
-            "the height of the ends, give --receiver-height and --source-height instead"
-        )
-    return np.array([level])
+def dominant_error_counts(table: "QTable") -> dict[str, int]:
+    """For a table with fluxes, the number of rows in which each input dominates, commonest first."""
+    return dict(Counter(name for name in table["dominant_error"] if name).most_common())
 
 
-def _joined(
-    record: Record, weather: Weather | None, tolerance: QuantityLike, site: Site, flags: Array
-) -> Weather:
-    columns = {name: values for name, values in record.columns.items() if name in VARIABLES}
-    if weather is not None:
-        middles = weather.time and replace(
-            weather.time,
-            clock=weather.time.clock - np.timedelta64(round(500 * weather.averaging.value), "ms"),
-        )
-        rows = nearest_in_time(record.time, middles, tolerance)
-        if (rows < 0).all():
-            raise InputError(
-                "no weather is near any time in the record; check --timezone and --tolerance"
+@dataclass(frozen=True)
+class _Ground:
+    """What lies under the beam."""
+
+    roughness: QuantityLike
+    """None if the user gave nothing to tell it by."""
+    displacement: float
+
+    @classmethod
+    def of(
+        cls, roughness: QuantityLike, displacement: QuantityLike, vegetation_height: QuantityLike
+    ) -> "_Ground":
+        if vegetation_height is not None:
+            if displacement is None:
+                displacement = displacement_from_vegetation(vegetation_height)
+            if roughness is None:
+                roughness = roughness_from_vegetation(vegetation_height)
+        if displacement is None:
+            displacement = 0.0
+        return cls(roughness, single(displacement, "displacement", kinds.height))
+
+    def roughness_under(self, weather: Weather) -> QuantityLike:
+        """The default gets a note only where there is a wind for it to act on."""
+        if self.roughness is not None:
+            return self.roughness
+        default = Surface().roughness
+        if "wind_speed" in weather.columns:
+            warn(
+                f"the roughness length is taken as {default:g}; ", Argument("roughness"), " sets it"
             )
-        add_flag(flags, rows < 0, Flag("no-weather", "no weather near this time"))
-        for name, values in weather.columns.items():
-            joined = picked(values, rows)
-            columns[name] = u.Quantity(
-                np.where(np.isnan(columns[name]), joined, columns[name])
-                if name in columns
-                else joined
+        return default
+
+
+@dataclass(frozen=True)
+class _FluxMethod:
+    """The settings of `heat_flux` that are the same in every row."""
+
+    ground: _Ground
+    bowen_ratio: QuantityLike
+    similarity: str
+    uncertainties: Mapping[str, QuantityLike] | None
+
+    def solve(
+        self, ct2: Quantity, stratification: Stratification, beam: BeamHeight, inputs: Inputs
+    ) -> tuple[HeatFlux, Array]:
+        """The flux of each row whose sign is known, and the beam's effective height in m."""
+        weather = inputs.weather
+        roughness = self.ground.roughness_under(weather)
+        friction_velocity = column_values(weather, "friction_velocity")
+        wind_speed = wind_height = None
+        if "wind_speed" in weather.columns and np.isnan(friction_velocity).any():
+            wind_speed = inputs.plausible("wind_speed", kinds.surface_wind)
+            wind_height = inputs.wind_height
+        usable_ct2 = np.where(stratification.known, ct2.value, np.nan) << ct2.unit
+
+        def flux_at(height: Array) -> HeatFlux:
+            return heat_flux(
+                usable_ct2,
+                height=height,
+                stable=stratification.stable,
+                air_temperature=inputs.air_temperature,
+                pressure=inputs.pressure,
+                wind_speed=wind_speed,
+                wind_height=wind_height,
+                friction_velocity=friction_velocity,
+                roughness=roughness,
+                displacement=self.ground.displacement,
+                bowen_ratio=self.bowen_ratio,
+                similarity=self.similarity,
+                uncertainties=self.uncertainties,
             )
-        site = site.filled_from(weather.site)
-    # A column of gaps gives the weather its length, even if it has nothing else.
-    return Weather(
-        {"measured_cn2": np.full(len(record), np.nan) * CN2, **columns}, record.time, site
-    )
+
+        return beam.settle(flux_at, stratification.stable)
 
 
-def _sign(inputs: Inputs, stability: str) -> tuple[Array, str]:
-    """+1 for stable air and −1 for unstable, and where that came from; no origin if unknown."""
-    values, columns = partial(column_values, inputs.weather), inputs.weather.columns
-    sources = {}
-    if stability in ("stable", "unstable"):
-        sources["the user"] = np.full(len(inputs.weather), 1.0 if stability == "stable" else -1.0)
-    if stability in ("auto", "temperature"):
-        if "temperature_difference" in columns:
-            sources["temperature_difference"] = values("temperature_difference")
-        elif "surface_minus_air" in columns:
-            sources["surface_minus_air"] = -values("surface_minus_air")
-        elif "water_temperature" in columns:
-            potential = inputs.air_temperature + LAPSE_RATE * inputs.temperature_height
-            sources["water_temperature"] = potential - values("water_temperature")
-    if stability in ("auto", "sun"):
-        if "irradiance" in columns:
-            sources["irradiance"] = -daytime_heating(
-                Surface(), values("irradiance"), inputs.air_temperature
-            )
-        elif inputs.sun is not None:
-            sources["the sun's elevation"] = _NEUTRAL_SUN - inputs.sun.height
-    if not sources:
-        message = (
-            "the heat flux needs its sign: from a temperature_difference or irradiance column, from "
-            "the sun (give ",
-            *(lacking_for_sun(inputs.weather) or [Argument("stability", "sun")]),
-            "), or from ",
-            Argument("stability", "unstable"),
-            " or stable",
-        )
-        if stability != "auto":
-            raise InputError(*message)
-        warn(*message)
-        return np.empty(0), ""
-    origin, measure = next(iter(sources.items()))
-    warn(f"the sign of the heat flux is taken from {origin}{_SENSES.get(origin, '')}")
-    return np.where(np.isnan(measure), np.nan, np.where(measure > 0, 1.0, -1.0)), origin
+def _signal_of(record: Record) -> dict[str, Quantity]:
+    """The record's best signal, as the keyword for `Scintillometer.read`."""
+    for name in SIGNALS:
+        if name in record.columns:
+            return {name: record.columns[name]}
+    raise InputError(f"the record has none of {', '.join(SIGNALS)}")
 
 
-def _flux(
-    ct2: QuantityLike, sign: Array, heights: Array, inputs: Inputs, settings: dict[str, Any]
-) -> tuple[HeatFlux, QuantityLike]:
-    """The effective height depends on the stability, which depends on it: a few rounds settle both."""
-    weather = inputs.weather
-    settings["friction_velocity"] = column_values(weather, "friction_velocity")
-    if "wind_speed" in weather.columns and np.isnan(settings["friction_velocity"]).any():
-        wind = inputs.plausible("wind_speed", kinds.surface_wind)
-        settings |= {"wind_speed": wind, "wind_height": inputs.wind_height}
-    ct2, height = ct2 * np.abs(sign), np.full(sign.shape, heights[0])
-    flux = heat_flux(ct2, height=height, stable=sign > 0, **settings)
-    for _ in range(3 if np.ptp(heights) > 1e-4 * heights[0] else 0):
-        inverse = reciprocal(flux.obukhov_length.value)
-        inverse = np.where(np.isnan(inverse), np.where(sign > 0, 0, -np.inf), inverse)
-        height = np.interp(np.arcsinh(1e3 * inverse), np.arcsinh(1e3 * _STABILITIES), heights)
-        flux = heat_flux(ct2, height=height, stable=sign > 0, **settings)
-    return flux, height * u.m
-
-
-def _flux_columns(flux: HeatFlux) -> dict[str, Any]:
+def _flux_columns(flux: HeatFlux, sign_from: str) -> dict[str, Quantity | Array]:
     return {
         "sensible_heat_flux": flux.sensible_heat_flux,
         "sensible_heat_flux_error": flux.error,
@@ -236,4 +272,5 @@ def _flux_columns(flux: HeatFlux) -> dict[str, Any]:
         "other_sensible_heat_flux": flux.other_flux,
         "friction_velocity": flux.friction_velocity,
         "obukhov_length": flux.obukhov_length,
+        "sign_from": np.array(sign_from, dtype=object),
     }

@@ -1,45 +1,57 @@
 """A fast thermometer's record, of any length, to C_T² for each interval."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING
 
 import astropy.units as u
 import numpy as np
 
-from propagation._checks import implausible, single
-from propagation._errors import InputError, warn
+from propagation._checks import single
+from propagation._errors import Argument, InputError, warn
 from propagation._times import Times
-from propagation.air import cn2_from_ct2, volumetric_heat_capacity
-from propagation.inversion import TemperatureStructure, temperature_structure
-from propagation.inversion.ground import SEPARATIONS, eddy_covariance, two_probe_ct2
-from propagation.studies.records import Record, result_table
-from propagation.units import CN2, CT2, Array, QuantityLike, kinds
+from propagation.inversion import TemperatureStructure
+from propagation.inversion.ground import FEWEST_SAMPLES, SEPARATIONS, sample_rate_from
+from propagation.studies.ground._interval_row import COLUMN_UNITS, HORIZONTAL_WINDS, interval_row
+from propagation.studies.ground._intervals import intervals, sample_times
+from propagation.studies.records import Record, as_record, is_frame, result_table
+from propagation.units import Array, Quantity, QuantityLike, kinds
+
+if TYPE_CHECKING:
+    from propagation._types import QTable
 
 _MOST_SAMPLES = 50_000_000
-_MOST_SWEEPING = 1.25
-_UNITS = {
-    **dict.fromkeys(("ct2", "ct2_spectrum", "ct2_two_probes"), CT2),
-    "cn2": CN2,
-    **dict.fromkeys(("structure_slope", "spectral_slope", "samples", "spikes"), u.one),
-    "wind_speed": u.m / u.s,
-    "air_temperature": u.K,
-    "pressure": u.Pa,
-    "friction_velocity": u.m / u.s,
-    "temperature_flux": u.K * u.m / u.s,
-    "sensible_heat_flux": u.W / u.m**2,
-}
+_ONE_SAMPLE = 1.01
+"""In samples, with room for times that were rounded."""
 
 
 @dataclass(frozen=True, eq=False)
 class ThermometerResult:
-    """The result of `thermometer_series`."""
+    """The result of `thermometer_series`.
 
-    table: Any
-    """An astropy QTable with a row for each interval, timed at its end."""
+    Attributes
+    ----------
+    table : QTable
+        A row for each interval that has samples, with its end as `time` or `elapsed` [s], and
+        `ct2` [K² m^-2/3], `samples`, `air_temperature` [K] and `flag`. The record's columns decide
+        the rest:
+
+        - A wind adds `ct2_spectrum`, `structure_slope`, `spectral_slope`, `spikes` and
+          `wind_speed` [m/s], and `ct2` is then that of the structure function.
+        - A second probe adds `ct2_two_probes`, which is `ct2` too where there is no wind.
+        - A pressure adds `pressure` [Pa], and `cn2` [m^-2/3] for visible light.
+        - Three components of the wind add `friction_velocity` [m/s] and `temperature_flux`
+          [K m/s], and with a pressure `sensible_heat_flux` [W/m²].
+
+        A flag has the codes of `TemperatureStructure`; "missing" for no wind; and "gusts" where
+        those make frozen flow overstate C_T² by more than a quarter.
+    example : TemperatureStructure or None
+        The analysis of the first interval that has a spectrum, if any does.
+    """
+
+    table: "QTable"
     example: TemperatureStructure | None
-    """The analysis of the first interval that has a spectrum."""
 
 
 def thermometer_series(
@@ -50,171 +62,144 @@ def thermometer_series(
     separations: QuantityLike = SEPARATIONS,
     probe_spacing: QuantityLike = None,
 ) -> ThermometerResult:
-    """C_T² by each method that the record allows, and eddy covariance if it has three winds.
+    """C_T² by each method that a record allows, and eddy covariance if it has three winds.
 
-    `records` come in order of time, as from `io.read_thermometer`; only one interval is held at
-    once. Intervals run from the first sample. The sample rate is found from the times, if any.
+    Each interval goes through `inversion.temperature_structure`, and only one is held at once. A
+    sonic anemometer's temperature is nearly the virtual one, so its flux is that of buoyancy.
+
+    Parameters
+    ----------
+    records : Record, pandas frame or astropy table, or an iterable of them
+        The samples in order of time, such as `io.read_thermometer` gives. They need `temperature`,
+        and with one probe either `wind_speed`, or `wind_u` and `wind_v`. They may have `wind_w`,
+        `second_temperature` and `pressure`.
+    interval : quantity-like [s]
+        The length of each interval, which must hold 256 samples or more. The first starts at the
+        first sample.
+    sample_rate : quantity-like [Hz], optional
+        By default it is found from the times.
+    separations : quantity-like [m], (2,)
+        The part of the inertial range to use.
+    probe_spacing : quantity-like [m], optional
+        The distance to the thermometer that gives `second_temperature`.
+
+    Returns
+    -------
+    ThermometerResult
+        A table with a row for each interval, and one interval's spectrum.
+
+    Examples
+    --------
+    Two probes 1 m apart that differ by ±0.2 K have a C_T² of 0.04:
+
+    >>> first = np.full(1200, 290.0) * u.K
+    >>> second = first + np.resize([0.2, -0.2], 1200) * u.K
+    >>> record = pr.studies.Record({"temperature": first, "second_temperature": second})
+    >>> result = pr.studies.thermometer_series(
+    ...     record, 30 * u.s, sample_rate=20 * u.Hz, probe_spacing=1 * u.m
+    ... )
+    >>> print(result.table["ct2"].value.round(4))
+    [0.04 0.04]
     """
-    length = single(interval, "interval", kinds.duration.but(positive=True))
-    pieces = iter([records] if isinstance(records, Record) else records)
-    first = next(pieces)
-    rate = (
-        _rate(first) if sample_rate is None else single(sample_rate, "sample_rate", kinds.frequency)
-    )
-    size = round(length * rate)
-    if not 256 <= size <= _MOST_SAMPLES:
+    duration = single(interval, "interval", kinds.duration.but(positive=True))
+    pieces = _pieces_of(records)
+    first = next(pieces, None)
+    if first is None:
+        raise InputError("there are no samples", argument="records")
+    rate = _rate_of(first, sample_rate)
+    size = _interval_size(duration, rate)
+    spacing = None
+    if probe_spacing is not None:
+        spacing = single(probe_spacing, "probe_spacing", kinds.length)
+    _check_columns(first, two_probes=spacing is not None)
+
+    ends, rows, flags = [], [], []
+    example = None
+    for end, columns in intervals(chain([first], pieces), rate, size):
+        row = interval_row(columns, rate, separations, spacing)
+        ends.append(end)
+        rows.append(row.values)
+        flags.append(row.flag)
+        if example is None and row.structure is not None and row.structure.density.size:
+            example = row.structure
+
+    results = _time_column(np.array(ends), first.time, rate) | _value_columns(rows)
+    meta = {"model": f"frozen flow, {duration:g} s intervals at {rate:.6g} Hz"}
+    table = result_table((len(rows),), results, {}, np.array(flags, dtype=object), meta)
+    return ThermometerResult(table, example)
+
+
+def _pieces_of(records: Record | Iterable[Record]) -> Iterator[Record]:
+    pieces: Iterable[object] = [records]
+    if isinstance(records, Iterable) and not (
+        isinstance(records, Record | str) or is_frame(records)
+    ):
+        pieces = records
+    for piece in pieces:
+        # A frame is read as a file would be, and so comes as pieces too.
+        read: Record | Iterable[Record] = as_record(piece, "thermometer", argument="records")
+        yield from [read] if isinstance(read, Record) else read
+
+
+def _rate_of(record: Record, sample_rate: QuantityLike) -> float:
+    if sample_rate is not None:
+        return single(sample_rate, "sample_rate", kinds.frequency)
+    seconds = sample_times(record)
+    rate = None if seconds is None else sample_rate_from(seconds)
+    if rate is None:
         raise InputError(
-            f"{length:g} s at {rate:g} Hz is {size:,} samples; it needs from 256 to "
+            "the times do not rise from each sample to the next, so they cannot give the rate; "
+            "put the rows in order, or give ",
+            Argument("sample_rate"),
+            " for rows with no times",
+        )
+    return rate
+
+
+def _interval_size(duration: float, rate: float) -> int:
+    size = round(duration * rate)
+    if not FEWEST_SAMPLES <= size <= _MOST_SAMPLES:
+        raise InputError(
+            f"{duration:g} s at {rate:g} Hz is {size:,} samples; it needs from {FEWEST_SAMPLES} to "
             f"{_MOST_SAMPLES:,}. Give its unit, as in 15min",
             argument="interval",
         )
-    spacing = (
-        None if probe_spacing is None else single(probe_spacing, "probe_spacing", kinds.length)
-    )
-    _check_columns(first, spacing)
-
-    rows, ends, example = [], [], None
-    for end, columns in _intervals(chain([first], pieces), rate, size):
-        row, structure = _analyse(columns, rate, separations, spacing)
-        example = example or (structure if structure and structure.density.size else None)
-        rows.append(row)
-        ends.append(end)
-    names = [name for name in _UNITS if any(name in row for row in rows)]
-    columns = {name: [row.get(name, np.nan) for row in rows] * _UNITS[name] for name in names}
-    when: dict[str, Any] = {"elapsed": ends * u.s}
-    if first.time is not None:
-        offset = np.fmax.reduce(first.time.offset)
-        # A record that is stamped at the end of each sample starts one sample after the mark.
-        seconds = np.where(np.abs(ends - np.round(ends)) <= 1.01 / rate, np.round(ends), ends)
-        when = {"time": Times.from_clock(seconds + np.nan_to_num(offset), offset).text()}
-    flags = np.array([row["flag"] for row in rows], dtype=object)
-    meta = {"model": f"frozen flow, {length:g} s intervals at {rate:.6g} Hz"}
-    return ThermometerResult(result_table((len(rows),), when | columns, {}, flags, meta), example)
+    return size
 
 
-def _check_columns(record: Record, spacing: float | None) -> None:
-    columns = record.columns.keys()
-    if (spacing is None) == ("second_temperature" in columns):
-        if spacing is not None:
+def _check_columns(record: Record, *, two_probes: bool) -> None:
+    names = record.columns.keys()
+    if two_probes:
+        if "second_temperature" not in names:
             raise InputError(
-                "two probes need a second one; give --column second_temperature=HEADER"
+                "two probes need a second one; give ",
+                Argument("columns", "HEADER", key="second_temperature", of="read_thermometer"),
             )
-        warn("there is a second thermometer; --probe-spacing would use it")
-    if spacing is None and "wind_speed" not in columns and not {"wind_u", "wind_v"} <= columns:
+        return
+    if "second_temperature" in names:
+        warn("there is a second thermometer; ", Argument("probe_spacing"), " would use it")
+    if "wind_speed" not in names and not names >= HORIZONTAL_WINDS:
         raise InputError(
-            "one thermometer needs the wind: columns wind_u and wind_v, or wind_speed, "
-            "or --set wind_speed=3m/s"
+            "one thermometer needs the wind: columns wind_u and wind_v, or wind_speed, or ",
+            Argument("constants", "3m/s", key="wind_speed", of="read_thermometer"),
         )
 
 
-def _seconds(record: Record) -> Array | None:
-    if "elapsed" in record.columns:
-        return record.columns["elapsed"].value
-    return None if record.time is None else record.time.seconds
+def _time_column(ends: Array, times: Times | None, rate: float) -> dict[str, Quantity | Array]:
+    """The intervals' ends: on the clock of the record's `times`, if it has any."""
+    if times is None:
+        return {"elapsed": ends * u.s}
+    # A record that is stamped at the end of each sample starts one sample after the mark.
+    marks = np.round(ends)
+    ends = np.where(np.abs(ends - marks) <= _ONE_SAMPLE / rate, marks, ends)
+    offset = np.fmax.reduce(times.offset)
+    return {"time": Times.from_clock(ends + np.nan_to_num(offset), offset).text()}
 
 
-def _rate(record: Record) -> float:
-    seconds = _seconds(record)
-    steps = np.empty(0) if seconds is None else np.diff(seconds[~np.isnan(seconds)])
-    if not steps.size or not np.median(steps) > 0:
-        raise InputError(
-            "the times do not rise from each sample to the next, so they cannot give the rate; "
-            "put the rows in order, or give --sample-rate for rows with no times"
-        )
-    # The mean of the ordinary steps is not upset by times that were rounded.
-    return float(f"{1 / steps[(steps > 0) & (steps < 1.5 * np.median(steps))].mean():.5g}")
-
-
-def _intervals(
-    records: Iterable[Record], rate: float, size: int
-) -> Iterator[tuple[float, dict[str, Array]]]:
-    """Each interval that has samples: its end in seconds, and its columns on an even grid."""
-    start, count, current, lost = None, 0, 0, 0
-    grids: dict[str, Array] = {}
-    filled = np.zeros(size, bool)
-    for record in records:
-        seconds = _seconds(record)
-        seconds = (count + np.arange(len(record))) / rate if seconds is None else seconds
-        count += len(record)
-        timed = np.flatnonzero(~np.isnan(seconds))
-        start = seconds[timed[0]] if start is None and timed.size else start
-        number, slot = np.divmod(
-            np.round((seconds[timed] - (start or 0)) * rate).astype(np.int64), size
-        )
-        if (np.diff(number, prepend=current) < 0).any():
-            raise InputError("the times go back to an earlier interval; put the rows in order")
-        for each in np.unique(number):
-            if each != current or not grids:
-                if grids:
-                    yield (start or 0) + (current + 1) * size / rate, grids
-                grids = {name: np.full(size, np.nan) for name in record.columns}
-                current, filled = each, np.zeros(size, bool)
-            rows, slots = timed[number == each], slot[number == each]
-            lost += rows.size + filled.sum()
-            filled[slots] = True
-            lost -= filled.sum()
-            for name, column in record.columns.items():
-                grids[name][slots] = column.value[rows]
-    if lost > 0.2 * count:
-        raise InputError(
-            "many samples share a time, so the times are too coarse for this rate; "
-            "remove that column, and give --sample-rate"
-        )
-    if lost:
-        warn(f"{lost:,} samples fall at the time of another; the later one is used")
-    if start is not None:
-        yield start + (current + 1) * size / rate, grids
-
-
-def _mean(values: Array | None) -> float:
-    return np.nan if values is None or np.isnan(values).all() else float(np.nanmean(values))
-
-
-def _sweeping(columns: dict[str, Array], wind: float) -> float:
-    """The factor by which frozen flow overstates C_T², as eddies pass at the speed of the moment."""
-    if not {"wind_u", "wind_v"} <= columns.keys():
-        return 1.0
-    return _mean((np.hypot(columns["wind_u"], columns["wind_v"]) / wind) ** (2 / 3))
-
-
-def _analyse(
-    columns: dict[str, Array], rate: float, separations: QuantityLike, spacing: float | None
-) -> tuple[dict[str, Any], TemperatureStructure | None]:
-    signal, structure = columns["temperature"], None
-    wind = _mean(columns.get("wind_speed"))
-    if "wind_u" in columns and "wind_v" in columns:
-        wind = float(np.hypot(_mean(columns["wind_u"]), _mean(columns["wind_v"])))
-    row: dict[str, Any] = {"samples": np.count_nonzero(~np.isnan(signal)), "ct2": np.nan}
-    row["flag"] = "" if spacing else "the wind is missing"
-    if spacing:
-        row["ct2"] = row["ct2_two_probes"] = two_probe_ct2(
-            signal, columns["second_temperature"], spacing
-        )
-        row["flag"] = "too few samples" if np.isnan(row["ct2"]) else ""
-    if not np.isnan(wind):
-        structure = temperature_structure(signal, rate, wind, separations=separations)
-        row |= {
-            name: getattr(structure, name)
-            for name in ("structure_slope", "spectral_slope", "spikes", "flag")
-        }
-        row |= {
-            "ct2": structure.ct2.value,
-            "ct2_spectrum": structure.ct2_spectrum.value,
-            "wind_speed": wind,
-        }
-        if not np.isnan(row["ct2"]) and _sweeping(columns, wind) > _MOST_SWEEPING:
-            row["flag"] += "; " * bool(row["flag"]) + "gusts make frozen flow overstate C_T²"
-    # A thermometer of fluctuations alone has no mean temperature.
-    temperature, pressure = _mean(signal), _mean(columns.get("pressure"))
-    temperature = np.nan if implausible(np.asarray(temperature), kinds.temperature) else temperature
-    row["air_temperature"] = temperature
-    if "pressure" in columns:
-        row |= {"pressure": pressure, "cn2": cn2_from_ct2.si(row["ct2"], temperature, pressure)}
-    if {"wind_u", "wind_v", "wind_w"} <= columns.keys():
-        winds = np.array([columns[f"wind_{axis}"] for axis in "uvw"])
-        row["temperature_flux"], row["friction_velocity"] = eddy_covariance(signal, winds)
-        if "pressure" in columns:
-            row["sensible_heat_flux"] = row["temperature_flux"] * volumetric_heat_capacity.si(
-                np.asarray(temperature), np.asarray(pressure)
-            )
-    return row, structure
+def _value_columns(rows: Sequence[Mapping[str, float]]) -> dict[str, Quantity]:
+    """A column for each value that any row has, with NaN in the rows that lack it."""
+    columns = {}
+    for name, unit in COLUMN_UNITS.items():
+        if any(name in row for row in rows):
+            columns[name] = [row.get(name, np.nan) for row in rows] * unit
+    return columns
