@@ -107,6 +107,7 @@ BUILT_IN = {
     "ini": "propagation.io.formats._profile_formats:INI",
     "maunakea-profiles": "propagation.io.formats._masspro:MAUNAKEA_PROFILES",
     "maunakea-seeing": "propagation.io.formats._masspro:MAUNAKEA_SEEING",
+    "scintec-mnd": "propagation.io.formats._scintec:SCINTEC_MND",
 }
 
 FORMATS: Registry[Format] = Registry("format", "propagation.formats", BUILT_IN, _check)
