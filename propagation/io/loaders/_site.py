@@ -8,7 +8,7 @@ from typing import Any
 
 from propagation._errors import Argument, InputError, warn
 from propagation.constants import FREE_ATMOSPHERE
-from propagation.io.formats import holds_layers, is_maunakea, seeing_table
+from propagation.io.formats import is_maunakea, read_format
 from propagation.io.loaders._indices import as_record
 from propagation.io.loaders._profiles import PROFILE_NAMES, as_series, holds_profile, recognised
 from propagation.io.tables import File, Source, Table, TableOptions, is_file, open_table
@@ -54,9 +54,10 @@ def read_site(
 ) -> list[Record | ProfileSeries]:
     """Read the sources of a `studies.SiteStudy` from files, folders, or tables in memory.
 
-    Each is anything that `read_profile_series` reads, a Maunakea ``.dimm.dat`` or ``.mass.dat``, or
-    a plain table of ``time`` and any of ``seeing``, ``free_seeing``, ``theta0`` and ``tau0``.
-    Beside a column for each layer, the total is ``dimm_seeing``.
+    Each is anything that `read_profile_series` reads, a file in one of the `FORMATS` that hold
+    seeing, such as a Maunakea ``.dimm.dat`` or ``.mass.dat``, or a plain table of ``time`` and any
+    of ``seeing``, ``free_seeing``, ``theta0`` and ``tau0``. Beside a column for each layer, the
+    total is ``dimm_seeing``.
 
     Parameters
     ----------
@@ -97,10 +98,12 @@ def read_site(
             name, content = item, _content(Source.open(item), settings)
         else:
             name, content = "the table", open_table(item, _NAMES, settings)
-        if isinstance(content, Table) and not holds_profile(content):
+        if isinstance(content, Record) or (
+            isinstance(content, Table) and not holds_profile(content)
+        ):
             if is_scaled:
                 raise InputError(f"{name}: it holds no profile to scale to an r0 or a seeing")
-            sources.append(_seeing_record(content))
+            sources.append(content if isinstance(content, Record) else _seeing_record(content))
         else:
             stated = _beside_layers(content) if isinstance(content, Table) else {}
             series = as_series(content, name, r0, seeing, sounding_model)
@@ -112,13 +115,20 @@ def read_site(
     return sources
 
 
-def _content(source: Source, options: TableOptions) -> ProfileSeries | list[Sounding] | Table:
-    if source.container or not is_maunakea(source) or holds_layers(source):
+def _content(
+    source: Source, options: TableOptions
+) -> Table | Record | ProfileSeries | list[Sounding]:
+    content = read_format(source, ("profiles", "soundings", "seeing"), _NAMES, options)
+    if not isinstance(content, Table | Record | ProfileSeries | list):
         return recognised(source, _NAMES, options)
-    column = _column_by_file_name(source.name)
-    table = seeing_table(source, options)
-    table.rename("seeing", column)
-    return table
+    # Maunakea's MASS and DIMM write the same lines, so only the name tells whose seeing it is.
+    if isinstance(content, Table) and "seeing" in content and _is_bare_seeing(source):
+        content.rename("seeing", _column_by_file_name(source.name))
+    return content
+
+
+def _is_bare_seeing(source: Source) -> bool:
+    return source.is_text and source.container is None and is_maunakea(source)
 
 
 def _column_by_file_name(file: str) -> str:
