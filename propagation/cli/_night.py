@@ -1,9 +1,16 @@
 """Simulate the boundary layer through a clear night, and the seeing that it causes."""
 
 from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
 
 from propagation._errors import InputError
 from propagation.cli import _arguments as arguments
+
+if TYPE_CHECKING:
+    from propagation._types import QTable
+    from propagation.studies import NightModel, Sounding
+
+_SHORT_NAMES = {"friction_velocity": "u*", "sensible_heat_flux": "heat flux", "obukhov_length": "L"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -27,27 +34,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    import astropy.units as u
+
     from propagation import io
     from propagation.cli import _report as report
-    from propagation.studies import NightModel
 
     report.check_outputs(options, [options.sounding], tables=[options.surface_output])
-    given = arguments.given(options, *NightModel.parameter_kinds)
-    if options.cooling_rate:
-        arguments.note_unused(options, "with --cooling-rate", "thermal_inertia")
-    if options.sounding:
-        if given.keys() & {"temperature", "pressure"}:
-            raise InputError("the sounding sets the temperature and pressure; leave those out")
-        found = io.read_soundings(options.sounding, **arguments.table_options_from(options))
-        if len(found) > 1:
-            raise InputError(
-                f"{options.sounding}: it holds {len(found)} ascents; give a file of one"
-            )
-        given["sounding"] = found[0]
     if not 1 / 60 <= options.hours <= 24:
         raise InputError(f"--hours: {options.hours:g} is not from one minute to 24 hours")
     heights = arguments.lengths(options.telescope_heights, "--telescope-heights")
-    night = NightModel(**given, radiation=not options.no_radiation).run(3600 * options.hours)
+    night = _model_from(options).run(options.hours * u.h)
     surface = night.surface_table(heights)
     if options.surface_output:
         io.write_table(surface, options.surface_output)
@@ -55,9 +51,36 @@ def run(options: Namespace) -> None:
     report.note_flags(surface["flag"])
     if options.json:
         report.print_json(dict(surface.columns))
-        return
+    else:
+        _print_hours(surface)
+
+
+def _model_from(options: Namespace) -> "NightModel":
+    from propagation.studies import NightModel
+
+    conditions = arguments.given(options, *NightModel.parameter_kinds)
+    if options.cooling_rate:
+        arguments.note_unused(options, "with --cooling-rate", "thermal_inertia")
+    if options.sounding:
+        if "temperature" in conditions or "pressure" in conditions:
+            raise InputError("the sounding sets the temperature and pressure; leave those out")
+        conditions["sounding"] = _sounding_from(options)
+    return NightModel(**conditions, radiation=not options.no_radiation)
+
+
+def _sounding_from(options: Namespace) -> "Sounding":
+    from propagation import io
+
+    ascents = io.read_soundings(options.sounding, **arguments.table_options_from(options))
+    if len(ascents) > 1:
+        raise InputError(f"{options.sounding}: it holds {len(ascents)} ascents; give a file of one")
+    return ascents[0]
+
+
+def _print_hours(surface: "QTable") -> None:
+    from propagation.cli import _report as report
+
     print("Simulated. The seeing is that of this layer alone, at the zenith and 500 nm.")
-    short = {"friction_velocity": "u*", "sensible_heat_flux": "heat flux", "obukhov_length": "L"}
     surface.remove_columns(["flag", "net_radiation", "surface_temperature"])
-    surface.rename_columns(list(short), list(short.values()))
+    surface.rename_columns(list(_SHORT_NAMES), list(_SHORT_NAMES.values()))
     report.print_columns(surface)

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from propagation._errors import InputError
+from propagation._errors import InputError, warn
 from propagation.cli import _arguments as arguments
 from propagation.cli import _profile
 
@@ -18,27 +18,24 @@ _FOR_ONE_PLACE = (
 
 
 def run_map(options: Namespace, grid: "Grid") -> None:
-    import numpy as np
-
     from propagation import io
-    from propagation._errors import warn
     from propagation.cli import _report as report
-    from propagation.studies.records import percentiles
 
-    if unused := list(arguments.given(options, *_FOR_ONE_PLACE)):
-        raise InputError(
-            f"--{unused[0].replace('_', '-')} is for one place; give --latitude and --longitude"
-        )
+    misplaced = list(arguments.given(options, *_FOR_ONE_PLACE))
+    if misplaced:
+        option = misplaced[0].replace("_", "-")
+        raise InputError(f"--{option} is for one place; give --latitude and --longitude")
     model = _profile.sounding_model_from(options)
     summary = io.run_grid(
         grid, model, options.output, scheduler=options.scheduler, show_progress=True
     )
-    if lost := np.isnan(summary.sample["seeing"]).mean():
-        warn(f"{lost:.2%} of the columns have missing or too few levels, and are NaN")
+    if share := summary.missing_share:
+        warn(f"{share:.2%} of the columns have missing or too few levels, and are NaN")
     report.save(options, None, lambda plots: plots.grid_figure(summary))
     if options.json:
-        medians = {name: percentiles(values)[2] for name, values in summary.sample.items()}
-        report.print_json({**medians, "columns": summary.columns, "note": summary.mean.comment})
+        about = {"columns": summary.columns, "note": summary.mean.attrs["comment"]}
+        report.print_json(summary.medians() | about)
         return
-    print(f"{repr(grid).strip('<>')}; at the zenith and 500 nm, each column counting alike")
+    axes = ", ".join(f"{size} {name}" for name, size in grid.sizes.items())
+    print(f"Grid: {axes}; at the zenith and 500 nm, each column counting alike")
     report.print_spread(summary.sample, summary.columns)

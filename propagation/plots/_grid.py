@@ -1,30 +1,57 @@
 """The map of a grid."""
 
+from typing import TYPE_CHECKING
+
+import astropy.units as u
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 
 from propagation.plots._style import new_figure
 from propagation.studies import GridSummary
 
-_READABLE = {"seeing": "arcsec", "free_seeing": "arcsec", "theta0": "arcsec", "tau0": "ms"}
+if TYPE_CHECKING:
+    import xarray
+
+_SHOWN_IN = {"seeing": "arcsec", "free_seeing": "arcsec", "theta0": "arcsec", "tau0": "ms"}
+_COLOUR_RANGE = (1, 99)
+"""The percentiles at the ends of the colour scale, so that a few columns do not set it."""
 
 
 def grid_figure(summary: GridSummary) -> Figure:
-    """A map of each result's mean over time."""
-    import astropy.units as u
+    """Draw a map of each of a grid's results, as its mean over time.
 
-    figure, axes = new_figure(2, 2, "At the zenith and 500 nm, without the ground layer")
+    Parameters
+    ----------
+    summary : GridSummary
+        What `io.run_grid` gives.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Four panels: the seeing, the free atmosphere's seeing, θ0 and τ0.
+    """
+    figure, panels = new_figure(2, 2, "At the zenith and 500 nm, without the ground layer")
     figure.set_size_inches(13, 7.5)
-    for panel, (name, values) in zip(axes.flat, summary.mean.items(), strict=True):
-        y, x = summary.horizontal or (*values.dims, None, None)[:2]
-        shown = values.transpose(*filter(None, (y, x))).values * u.Unit(values.units).to(
-            _READABLE[name]
-        )
-        finite = shown[np.isfinite(shown)]
-        low, high = np.percentile(finite, [1, 99]) if finite.size else (0, 1)
-        place = (values[x], values[y]) if x else ()
-        mesh = panel.pcolormesh(*place, np.atleast_2d(shown), vmin=low, vmax=high, rasterized=True)
-        figure.colorbar(mesh, ax=panel, label=_READABLE[name], extend="both")
-        panel.set(xlabel=x or "", ylabel=y or "", title=name)
+    for panel, (name, mean) in zip(panels.flat, summary.mean.items(), strict=True):
+        mesh = _draw_map(panel, mean, summary.horizontal or tuple(mean.dims), _SHOWN_IN[name])
+        figure.colorbar(mesh, ax=panel, label=_SHOWN_IN[name], extend="both")
+        panel.set_title(name)
         panel.grid(False)
     return figure
+
+
+def _draw_map(panel: Axes, mean: "xarray.DataArray", axes: tuple[str, ...], unit: str) -> QuadMesh:
+    """With fewer than two `axes`, the map is a strip."""
+    values = mean.transpose(*axes).values * u.Unit(mean.units).to(unit)
+    finite = values[np.isfinite(values)]
+    low, high = np.percentile(finite, _COLOUR_RANGE) if finite.size else (0, 1)
+    if len(axes) < 2:
+        panel.set_ylabel(axes[0] if axes else "")
+        return panel.pcolormesh(np.atleast_2d(values), vmin=low, vmax=high, rasterized=True)
+    upward, across = axes
+    panel.set(xlabel=across, ylabel=upward)
+    return panel.pcolormesh(
+        mean[across], mean[upward], values, vmin=low, vmax=high, rasterized=True
+    )

@@ -9,7 +9,8 @@ from scipy.integrate import solve_ivp, trapezoid
 
 from propagation import air
 from propagation.air.night._longwave import Longwave
-from propagation.air.night._single_column import force_restore, stretched_faces
+from propagation.air.night._setup import stretched_faces
+from propagation.air.night._single_column import force_restore
 from propagation.studies import NightModel, Sounding
 from tests.checks import close
 

@@ -6,15 +6,17 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
         "_ascent": ["Sounding"],
-        "_bins": [
-            "Bins",
-            "HEIGHT_TOLERANCE",
-            "HIGHEST_BIN",
-            "OUTER_SCALES",
-            "binned_cn2",
-            "height_scale",
-            "hydrostatic_heights",
-            "thickness",
+        "_bins": ["Binning", "Bins", "HIGHEST_BIN", "Levels"],
+        "_model": ["BinnedAir", "GradientModel"],
+        "_moments": ["Moments", "moments_of", "thin_layer_moment"],
+        "_pressure_levels": [
+            "PressureColumns",
+            "TOP_PRESSURE",
+            "bin_columns",
+            "check_grid_heights",
         ],
+        "_registry": ["SOUNDING_MODELS"],
+        "_repair": ["repaired_levels"],
+        "_soundings": ["bin_soundings"],
     },
 )

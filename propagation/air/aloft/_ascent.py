@@ -1,38 +1,49 @@
-"""A radiosonde's ascent, and its levels made whole and consistent."""
+"""A radiosonde's ascent, as it was measured."""
 
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from datetime import datetime
+from typing import ClassVar
 
 import numpy as np
 
 from propagation._checks import frozen
 from propagation._errors import InputError
-from propagation.air.aloft._bins import (
-    HEIGHT_TOLERANCE,
-    HIGHEST_BIN,
-    height_scale,
-    hydrostatic_heights,
-    hydrostatic_log_pressure,
-)
-from propagation.units import Array, Kind, QuantityLike, kinds
-
-_STRAY = 150.0
-"""Metres that a level may lie from where its pressure puts it. At 30 km, 0.1 hPa is 60 m."""
+from propagation.units import Kind, QuantityLike, kinds
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sounding:
-    """One ascent. Levels come in any order and may repeat; NaN marks a missing value.
+    """One ascent of a radiosonde, which `SoundingModel` turns into a profile.
+
+    Each array has one value for each level. The levels may come in any order and may repeat, and
+    NaN marks a missing value. They are kept as read-only quantities in SI.
 
     Parameters
     ----------
     altitude : quantity-like [m], or None
-        Above sea level. Where it is missing, it follows from pressure and temperature.
-    pressure, temperature, wind_speed, wind_direction : quantity-like
-        With no direction, only the change of speed counts as shear.
-    time : optional
+        The height above sea level. Where it is missing, it follows from pressure and temperature.
+    pressure : quantity-like [Pa]
+        The air's pressure. Where it is missing, it follows from altitude and temperature.
+    temperature : quantity-like [K]
+        The air's temperature.
+    wind_speed : quantity-like [m/s], optional
+        The horizontal wind. Without it there is no shear.
+    wind_direction : quantity-like [rad], optional
+        Where the wind comes from, clockwise from north. Without it, only the change of speed
+        counts as shear.
+    time : str or datetime, optional
+        The time of the ascent. Text is in ISO 8601.
     longitude : quantity-like [rad], optional
-        It places local noon.
+        The station's, with east positive. It places local noon.
+
+    Examples
+    --------
+    >>> pr.studies.Sounding(
+    ...     altitude=[0.1, 1.5, 3.0] * u.km,
+    ...     pressure=[1000, 850, 700] * u.hPa,
+    ...     temperature=[15, 6, -4] * u.deg_C,
+    ... )
+    <Sounding: 3 levels>
     """
 
     altitude: QuantityLike
@@ -40,7 +51,7 @@ class Sounding:
     temperature: QuantityLike
     wind_speed: QuantityLike = None
     wind_direction: QuantityLike = None
-    time: Any = field(default=None, kw_only=True)
+    time: str | datetime | np.datetime64 | None = field(default=None, kw_only=True)
     longitude: QuantityLike = field(default=None, kw_only=True)
 
     parameter_kinds: ClassVar[dict[str, Kind]] = {
@@ -50,6 +61,7 @@ class Sounding:
         "wind_speed": kinds.speed,
         "wind_direction": kinds.direction,
     }
+    """The kind of each array. The pressure is first, as the others must match its length."""
 
     def __post_init__(self) -> None:
         for name, kind in self.parameter_kinds.items():
@@ -63,58 +75,5 @@ class Sounding:
                 )
 
     def __repr__(self) -> str:
-        return f"<Sounding: {self.pressure.size} levels{f' at {self.time}' if self.time else ''}>"
-
-    def _altitudes(self) -> tuple[Array, str]:
-        """Each level's altitude, NaN if it cannot be placed; and what was wrong, if anything."""
-        z, p, t = self.altitude.value, self.pressure.value, self.temperature.value
-        rows = np.flatnonzero(~np.isnan(p + t))
-        if not rows.size:
-            return z, ""
-        rows = rows[np.lexsort((z[rows], -p[rows]))]
-        rising = -np.log(p)
-        derived = np.interp(
-            rising, rising[rows], hydrostatic_heights(p[rows], t[rows]), np.nan, np.nan
-        )
-        both, offset = rows[~np.isnan(z[rows])], z - derived
-        if not both.size:
-            return np.where(np.isnan(z), derived, z), ""
-        if abs(height_scale(z[both], p[both], t[both]) - 1) > HEIGHT_TOLERANCE:
-            raise InputError(
-                f"the heights{f' at {self.time}' if self.time else ''} do not fit the pressures "
-                "and temperatures; check the unit of each"
-            )
-        near = np.lib.stride_tricks.sliding_window_view(np.pad(offset[both], 2, "reflect"), 5)
-        stray = np.abs(offset[both] - np.median(near, axis=1)) > _STRAY
-        stray &= (derived[both] < HIGHEST_BIN) & (both.size >= 5)
-        sound = both if stray.all() else both[~stray]
-        z = np.where(np.isnan(z), derived + np.interp(rising, rising[sound], offset[sound]), z)
-        z[both[stray]] = np.nan
-        return z, "a level whose height does not fit its pressure is left out" * bool(stray.any())
-
-    def _levels(self) -> tuple[Array, str]:
-        """Altitude, pressure, temperature and the wind's two parts: rising, repeats averaged."""
-        z, fault = self._altitudes()
-        speed, angle = self.wind_speed.value, self.wind_direction.value
-        angle = np.where((speed == 0) | np.isnan(angle).all(), 0, angle)
-        parts = (-speed * np.sin(angle), -speed * np.cos(angle))
-        values = np.stack([self.pressure.value, self.temperature.value, *parts])[:, ~np.isnan(z)]
-        levels, which = np.unique(z[~np.isnan(z)], return_inverse=True)
-        with np.errstate(invalid="ignore"):
-            p, t, *wind = (
-                np.bincount(which, np.nan_to_num(each)) / np.bincount(which, ~np.isnan(each))
-                for each in values
-            )
-        return np.stack([levels, _whole_pressure(levels, p, t), t, *wind]), fault
-
-
-def _whole_pressure(z: Array, pressure: Array, temperature: Array) -> Array:
-    """Where a level has a temperature and no pressure, that follows from its height."""
-    rows = np.flatnonzero(~np.isnan(temperature))
-    known = ~np.isnan(pressure[rows])
-    if known.all() or not known.any():
-        return pressure
-    derived, whole = hydrostatic_log_pressure(z[rows], temperature[rows]), pressure.copy()
-    offset = np.interp(z[rows], z[rows][known], (np.log(pressure[rows]) - derived)[known])
-    whole[rows] = np.exp(derived + offset)
-    return whole
+        when = f" at {self.time}" if self.time else ""
+        return f"<Sounding: {self.pressure.size} levels{when}>"

@@ -1,164 +1,145 @@
-"""Cn² from the gradients of temperature and wind aloft. Soundings and grids share this code."""
+"""From levels at any heights to Cn² in equal bins. Soundings and grids share this code."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from propagation.air._refractivity import per_kelvin
-from propagation.air._thermodynamics import log_mean
-from propagation.constants import GAS_CONSTANT, LAPSE_RATE, STANDARD_GRAVITY
-from propagation.units import Array
+from propagation._checks import convert, split
+from propagation._errors import InputError
+from propagation.air.aloft._model import BinnedAir, GradientModel
+from propagation.air.aloft._tropopause import tropopause_edge
+from propagation.units import Array, kinds
 
 HIGHEST_BIN = 30e3
-"""Above the ground. Turbulence higher up adds nothing that matters."""
+"""The height in m above the ground at which bins end. Turbulence higher up does not matter."""
 
-HEIGHT_TOLERANCE = 0.1
-"""The most by which `height_scale` can differ from 1. Moisture accounts for 2% at most."""
-
-_TATARSKII = 2.8 * 0.1 ** (4 / 3)
-_ROW_SPACING = 2.0**18
-
-
-@dataclass(frozen=True)
-class OuterScale:
-    """L0^(4/3) = 0.1^(4/3) 10^Y, where Y = a + b S + c dT/dz and S is the wind shear."""
-
-    troposphere: tuple[float, float, float]
-    stratosphere: tuple[float, float, float]
-    most_shear: float = np.inf
+_COLUMN_SPACING = 2.0**18
+"""In m, between columns that are laid end to end. It is more than any column's height."""
+_ROUNDING = 1e-9
+"""As a share of a bin, so that data which just reach its top fill it."""
 
 
-OUTER_SCALES = {
-    "hmnsp99": OuterScale((0.362, 16.728, -192.347), (0.757, 13.819, -57.784)),
-    "dewan": OuterScale((1.64, 42.0, 0.0), (0.506, 50.0, 0.0), most_shear=0.04),
-}
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """The air at rising levels, which are the last axis. It is in SI, and NaN where missing."""
+
+    height: Array
+    pressure: Array
+    temperature: Array
+    east: Array
+    """The wind towards the east."""
+    north: Array
+    """The wind towards the north."""
 
 
 @dataclass(frozen=True)
+class Binning:
+    """How levels become Cn². It holds the model itself, so another process can use it."""
+
+    model: GradientModel
+    size: float
+    """The depth of a bin, in m."""
+    elevation: float | None
+    """The ground's altitude in m. With None, the data place the ground."""
+
+
+@dataclass(frozen=True, eq=False)
 class Bins:
-    """Equal bins, (columns, bins), from each column's `start` above the ground."""
+    """Cn² and wind in the equal bins of many columns, in SI. Heights are above the ground."""
 
     size: float
+    """The depth of a bin, in m."""
     start: Array
+    """The bottom of each column's first bin, in m."""
     count: Array
-    """How many the data fill. Beyond them Cn² is 0, and with none it is NaN."""
+    """How many bins each column's data fill."""
+    has_data: Array
+    """Whether each column has a pressure, and a temperature over one bin at least."""
     cn2: Array
+    """In m^-2/3, as (columns, bins). It is 0 beyond `count`, and NaN in a column with no data."""
     speed: Array
+    """The wind in m/s, as (columns, bins). It is NaN in a column that has none."""
     tropopause: Array
-    """Above the ground; NaN if none is found."""
+    """Each column's in m, or NaN if it has none."""
 
     @property
     def tops(self) -> Array:
+        """The top of each bin in m, as (columns, bins)."""
         return self.start[:, None] + self.size * np.arange(1, self.cn2.shape[1] + 1)
 
     @property
-    def top(self) -> Array:
+    def column_top(self) -> Array:
+        """The top of each column's last filled bin in m, or NaN if it fills none."""
         return np.where(self.count > 0, self.start + self.size * self.count, np.nan)
 
-
-def _scale_height(temperature: Array) -> Array:
-    return GAS_CONSTANT / STANDARD_GRAVITY * temperature
-
-
-def thickness(lower: Array, upper: Array, temperature: Array) -> Array:
-    """Of the dry air between two pressures."""
-    return _scale_height(temperature) * np.log(lower / upper)
+    @property
+    def usable(self) -> Array:
+        """Whether each column has a Cn² in every bin."""
+        return ~np.isnan(self.cn2.sum(axis=1))
 
 
-def hydrostatic_heights(pressure: Array, temperature: Array) -> Array:
-    """Above the first level that has a temperature. Pressure falls along the last axis."""
-    known = ~np.isnan(temperature)
-    last = np.maximum.accumulate(np.where(known, np.arange(known.shape[-1]), 0), axis=-1)[..., :-1]
-    p, t = (
-        np.take_along_axis(np.broadcast_to(each, known.shape), last, -1)
-        for each in (pressure, temperature)
-    )
-    steps = np.nan_to_num(thickness(p, pressure[..., 1:], log_mean(t, temperature[..., 1:])))
-    return np.where(known, np.insert(np.cumsum(steps, axis=-1), 0, 0, axis=-1), np.nan)
+def bin_levels(levels: Levels, binning: Binning) -> Bins:
+    """Run a model on (columns, levels) whose heights are above the ground.
 
-
-def hydrostatic_log_pressure(z: Array, temperature: Array) -> Array:
-    """ln(p / p₀) in one column of rising heights, where p₀ is at the first."""
-    scale_height = _scale_height(log_mean(temperature[:-1], temperature[1:]))
-    return -np.insert(np.cumsum(np.diff(z) / scale_height), 0, 0)
-
-
-def height_scale(z: Array, pressure: Array, temperature: Array) -> float:
-    """Stated thicknesses over hydrostatic ones, as the median in one column; 1 if none is known."""
-    known = ~np.isnan(z + pressure + temperature)
-    if known.sum() < 2:
-        return 1.0
-    stated, derived = z[known], hydrostatic_heights(pressure[known], temperature[known])
-    # Over half the column each, so that rounding does not matter.
-    half = stated.size // 2
-    stated, derived = stated[half:] - stated[:-half], derived[half:] - derived[:-half]
-    deep = derived > 500
-    return float(np.median(stated[deep] / derived[deep])) if deep.any() else 1.0
-
-
-def binned_cn2(
-    z: Array,
-    pressure: Array,
-    temperature: Array,
-    wind: tuple[Array, Array],
-    outer_scale: OuterScale,
-    size: float,
-) -> Bins:
-    """Tatarskii's Cn² = 2.8 M² L0^(4/3), with M = (∂n/∂T)(dT/dz + Γ).
-
-    Each array is (columns, levels), with NaN where a value is missing. Heights rise, from the
-    ground. Gaps are bridged linearly, and the wind is held beyond its first and last levels.
+    Gaps are bridged linearly, and the wind is held beyond its first and last levels.
     """
-    known = np.where(np.isnan(temperature), np.nan, z)
-    start = np.fmax(np.fmin.reduce(known, axis=1), 0)
-    reach = np.minimum(np.fmax.reduce(known, axis=1), HIGHEST_BIN) - start
-    count = np.maximum(np.nan_to_num(reach / size + 1e-9), 0).astype(int)
-    edges = start[:, None] + size * np.arange(max(count.max(), 1) + 1)
-    t, log_p, east, north = (
-        _interpolate(z, values, edges) for values in (temperature, np.log(pressure), *wind)
+    size = binning.size
+    measured_at = np.where(np.isnan(levels.temperature), np.nan, levels.height)
+    start = np.fmax(np.fmin.reduce(measured_at, axis=1), 0)
+    reach = np.minimum(np.fmax.reduce(measured_at, axis=1), HIGHEST_BIN) - start
+    count = np.maximum(np.nan_to_num(reach / size + _ROUNDING), 0).astype(int)
+    index = np.arange(max(count.max(), 1))
+    edges = start[:, None] + size * np.arange(index.size + 1)
+
+    temperature = _interpolate(levels.height, levels.temperature, edges)
+    log_pressure = _interpolate(levels.height, np.log(levels.pressure), edges)
+    east = _interpolate(levels.height, levels.east, edges)
+    north = _interpolate(levels.height, levels.north, edges)
+    tropopause = tropopause_edge(temperature, log_pressure, count, size)
+    air = BinnedAir(
+        height=edges[:, :-1] + size / 2,
+        bin_size=size,
+        temperature=_middle(temperature),
+        pressure=np.exp(_middle(log_pressure)),
+        temperature_gradient=np.diff(temperature) / size,
+        wind_speed=np.sqrt(_middle(east) ** 2 + _middle(north) ** 2),
+        shear=np.nan_to_num(np.sqrt(np.diff(east) ** 2 + np.diff(north) ** 2)) / size,
+        above_tropopause=index >= tropopause[:, None],
     )
-    gradient = np.diff(t) / size
-    shear = np.nan_to_num(np.sqrt(np.diff(east) ** 2 + np.diff(north) ** 2)) / size
-    shear = np.minimum(shear, outer_scale.most_shear)
-    index, found = np.arange(gradient.shape[1]), _tropopause(t, log_p, count, size)
-    below, above = (
-        a + b * shear + c * gradient
-        for a, b, c in (outer_scale.troposphere, outer_scale.stratosphere)
-    )
-    scale = np.exp(np.log(10) * np.where(index >= found[:, None], above, below))
-    refractive = per_kelvin(_middle(t), np.exp(_middle(log_p))) * (gradient + LAPSE_RATE)
-    cn2 = _TATARSKII * refractive**2 * scale * (index < count[:, None])
-    cn2[count == 0] = np.nan
-    speed = np.sqrt(_middle(east) ** 2 + _middle(north) ** 2)
-    return Bins(size, start, count, cn2, speed, start + size * found)
+
+    has_data = (count > 0) & ~np.isnan(log_pressure[:, 0])
+    cn2 = np.where(index < count[:, None], _modelled_cn2(binning.model, air), 0.0)
+    cn2[~has_data] = np.nan
+    if (cn2 < 0).any():
+        raise InputError(f"the sounding model from {binning.model.source} gives a negative Cn²")
+    return Bins(size, start, count, has_data, cn2, air.wind_speed, start + size * tropopause)
 
 
-def _middle(values: Array) -> Array:
-    return (values[:, 1:] + values[:, :-1]) / 2
+def _modelled_cn2(model: GradientModel, air: BinnedAir) -> Array:
+    """The model's result in SI, refused if it is not a Cn² for each bin."""
+    name = f"the Cn² of the sounding model from {model.source}"
+    numbers, unit = split(model.cn2(air), name)
+    if numbers.shape != air.height.shape:
+        raise InputError(
+            f"{name} has the shape {numbers.shape}; give one value for each bin, {air.height.shape}"
+        )
+    return convert(numbers, unit, name, kinds.cn2)
 
 
-def _interpolate(z: Array, values: Array, wanted: Array) -> Array:
-    """In every column at once, by laying the columns end to end along one axis."""
-    values = np.broadcast_to(values, z.shape)
-    known = ~np.isnan(values + z)
+def _middle(at_edges: Array) -> Array:
+    return (at_edges[:, 1:] + at_edges[:, :-1]) / 2
+
+
+def _interpolate(height: Array, values: Array, wanted: Array) -> Array:
+    """Interpolate in every column at once, by laying the columns end to end along one axis."""
+    values = np.broadcast_to(values, height.shape)
+    known = ~np.isnan(values + height)
     if not known.any():
         return np.full(wanted.shape, np.nan)
-    z, shift = np.where(known, z, np.nan), _ROW_SPACING * np.arange(len(z))[:, None]
-    low, high = (pick.reduce(z, axis=1, keepdims=True) for pick in (np.fmin, np.fmax))
-    found = np.interp(np.clip(wanted, low, high) + shift, (z + shift)[known], values[known])
-    return np.where(np.isnan(low), np.nan, found)
-
-
-def _tropopause(t: Array, log_p: Array, count: Array, size: float) -> Array:
-    """The first edge above 500 hPa from which the air cools by 2 K/km or less, on average, to
-    every edge within 2 km: the WMO's rule."""
-    steps = max(int(2000 / size), 1)
-    candidates = max(t.shape[1] - steps, 0)
-    if not candidates:
-        return np.full(len(t), np.nan)
-    level = (log_p[:, :candidates] < np.log(5e4)) & (
-        np.arange(candidates) + steps <= count[:, None]
-    )
-    for step in range(1, steps + 1):
-        level &= t[:, :candidates] - t[:, step : candidates + step] <= 2e-3 * step * size + 1e-6
-    return np.where(level.any(axis=1), level.argmax(axis=1), np.nan)
+    height = np.where(known, height, np.nan)
+    lowest = np.fmin.reduce(height, axis=1, keepdims=True)
+    highest = np.fmax.reduce(height, axis=1, keepdims=True)
+    shift = _COLUMN_SPACING * np.arange(len(height))[:, None]
+    within_column = np.clip(wanted, lowest, highest)
+    interpolated = np.interp(within_column + shift, (height + shift)[known], values[known])
+    return np.where(np.isnan(lowest), np.nan, interpolated)

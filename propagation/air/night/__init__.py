@@ -5,6 +5,8 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "_single_column": ["SingleColumn", "TOP", "stretched_faces"],
+        "_scaled": ["ScaledNight", "ScaledProfile", "scaled_night"],
+        "_setup": ["NightSetup", "TOP"],
+        "_simulation": ["NightState", "simulate_night"],
     },
 )

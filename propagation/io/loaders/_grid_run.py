@@ -1,22 +1,29 @@
 """Computing a grid's results with Dask, and writing them as netCDF."""
 
-import math
 import sys
-from contextlib import ExitStack, redirect_stdout
+from collections.abc import Sequence
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import astropy.units as u
-
-from propagation._errors import InputError
+from propagation._errors import Argument, InputError
 from propagation._version import __version__
 from propagation.io.formats import require
 from propagation.io.tables import File, replacing
 from propagation.studies import Grid, GridSummary, SoundingModel
+from propagation.studies.aloft import GridWork
 
-_LARGEST_SAMPLE = 2_000_000
-_MOST_COLUMNS = 2_000_000_000
+if TYPE_CHECKING:
+    import xarray
+    from dask.typing import DaskCollection
+    from distributed import Client
+
 _PATIENCE = 5.0
+"""Seconds to wait for a scheduler to answer."""
+_BAR_DELAY = 1.0
+"""Seconds before a progress bar appears."""
+_LOG_INTERVAL = 10.0
+"""Seconds between its updates where standard error is a file."""
 
 
 def run_grid(
@@ -27,71 +34,99 @@ def run_grid(
     scheduler: str | None = None,
     show_progress: bool = False,
 ) -> GridSummary:
-    """Compute every column in one pass and in bounded memory, and write them to `file` if given.
+    """Compute every column of a grid, in one pass and in bounded memory.
 
-    It runs on local threads, or on the Dask cluster at the address `scheduler`. Each worker then
-    needs this package, and must see the files under the same paths.
+    Parameters
+    ----------
+    grid : Grid
+        What `read_grid` gives. It may have up to two billion columns.
+    model : SoundingModel, optional
+        How the levels become Cn². It cannot have a surface profile, which is for one place.
+    file : path, optional
+        A name ending in ``.nc``, to which the results of `Grid.seeing` are written as netCDF. The
+        file appears only once it is whole.
+    scheduler : str, optional
+        The address of a Dask cluster to run on, in place of local threads. Each worker needs this
+        package, and must see the files under the same paths.
+    show_progress : bool, optional
+        Whether to show a bar on standard error. A quick run shows none.
+
+    Returns
+    -------
+    GridSummary
+        A sample of the results, and the map of their mean.
     """
     if file is not None and Path(file).suffix.lower() != ".nc":
         raise InputError(f"{file}: the results of a grid are netCDF; the name must end in .nc")
-    if grid._data["temperature"].size > _MOST_COLUMNS * grid._data.sizes["level"]:
-        raise InputError(f"the grid has over {_MOST_COLUMNS:,} columns; run it a month at a time")
-    result = grid.seeing(model).assign_attrs(software=f"propagation {__version__}")
-    places, count = grid._horizontal or tuple(result["seeing"].dims)[-2:], result["seeing"].size
-    stride = math.ceil((count / _LARGEST_SAMPLE) ** (1 / max(len(places), 1)))
-    work = [
-        result.isel(dict.fromkeys(places, slice(None, None, stride))).map(_copied),
-        result.mean([axis for axis in result.dims if axis not in places], keep_attrs=True),
-    ]
+    work = GridWork.of(grid, model, software=f"propagation {__version__}")
+    wanted = [work.sample, work.mean]
     with ExitStack() as stack:
-        scratch = file and stack.enter_context(replacing(file))
+        scratch = None if file is None else stack.enter_context(replacing(file))
+        # Connect first, as xarray chooses its lock on the file by the scheduler in use.
         client = stack.enter_context(_connect(scheduler)) if scheduler else None
-        if scratch:
-            work.append(result.to_netcdf(scratch, engine="netcdf4", compute=False))
+        if scratch is not None:
+            wanted.append(work.results.to_netcdf(scratch, engine="netcdf4", compute=False))
         try:
-            sample, mean, *_ = _compute(work, client, show_progress)
+            if client is None:
+                sample, mean, *_ = _compute_here(wanted, show_progress)
+            else:
+                sample, mean, *_ = _compute_on(client, wanted, show_progress)
         except RuntimeError as error:
             raise InputError(f"the grid cannot be read or written to its end ({error})") from None
-    values = {
-        n: v.values.ravel().astype(float) * u.Unit(result[n].units) for n, v in sample.items()
-    }
-    return GridSummary(count, values, mean, grid._horizontal)
+    return work.summary(sample, mean)
 
 
-def _copied(values: Any) -> Any:
-    """A slice would keep its whole chunk alive."""
-    return values * 1
-
-
-def _connect(address: str) -> Any:
+def _connect(address: str) -> "Client":
     require("distributed")
     from distributed import Client
 
     try:
-        client: Any = Client(address, timeout=_PATIENCE)
+        return Client(address, timeout=_PATIENCE)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"--scheduler: no Dask scheduler answers at {address} ({error!s:.100})"
+            f"no Dask scheduler answers at {address} ({error!s:.100})",
+            argument=Argument("scheduler"),
         ) from None
-    return client
 
 
-def _compute(work: list[Any], client: Any, show_progress: bool) -> Any:
+# Dask would optimise each collection on its own, and then compute the tasks that they share twice.
+# So both functions below pass optimize_graph=False.
+
+
+def _compute_here(
+    wanted: "Sequence[DaskCollection]", show_progress: bool
+) -> "Sequence[xarray.Dataset]":
     import dask
+    from tqdm import tqdm
+    from tqdm.dask import TqdmCallback
 
-    if client is None:
-        from dask.diagnostics import ProgressBar
+    with TqdmCallback(tqdm_class=tqdm, **_bar_options()) if show_progress else nullcontext():
+        return dask.compute(*wanted, optimize_graph=False)
 
-        with ExitStack() as stack:
-            if show_progress:
-                stack.enter_context(
-                    ProgressBar(minimum=1, dt=0.2 if sys.stderr.isatty() else 1, out=sys.stderr)
-                )
-            return dask.compute(*work, optimize_graph=False)
-    from distributed import progress
 
-    futures = client.compute(work, optimize_graph=False)
+def _compute_on(
+    client: "Client", wanted: "Sequence[DaskCollection]", show_progress: bool
+) -> "Sequence[xarray.Dataset]":
+    from distributed import as_completed, futures_of
+    from tqdm import tqdm
+
     if show_progress:
-        with redirect_stdout(sys.stderr):
-            progress(futures, notebook=False, interval="1s")
-    return client.gather(futures)
+        # Persisting gives a future for each chunk of the sample, so the bar moves with the work.
+        wanted = client.persist(wanted, optimize_graph=False)
+        chunks = futures_of(wanted)
+        with tqdm(total=len(chunks), **_bar_options()) as bar:
+            for chunk in as_completed(chunks):
+                if chunk.status != "finished":
+                    chunk.result()  # raises what went wrong, without waiting for the rest
+                bar.update()
+    return client.gather(client.compute(wanted, optimize_graph=False))
+
+
+def _bar_options() -> dict[str, Any]:
+    return {
+        "desc": "grid",
+        "file": sys.stderr,
+        "delay": _BAR_DELAY,
+        "mininterval": 0.1 if sys.stderr.isatty() else _LOG_INTERVAL,
+        "bar_format": "{l_bar}{bar}| {remaining} left",
+    }

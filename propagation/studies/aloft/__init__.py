@@ -5,8 +5,11 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "_grid": ["ALOFT", "AT_GROUND", "Grid", "GridSummary", "LEVEL"],
-        "_night": ["Night", "NightModel"],
-        "_sounding": ["SoundingModel"],
+        "_grid": ["Grid", "make_grid"],
+        "_grid_columns": ["ALOFT", "AT_GROUND", "LEVEL"],
+        "_grid_summary": ["GridSummary", "GridWork"],
+        "_night": ["Night"],
+        "_night_model": ["NightModel"],
+        "_sounding_model": ["SoundingModel"],
     },
 )

@@ -1,8 +1,10 @@
-from ._grid import ALOFT as ALOFT
-from ._grid import AT_GROUND as AT_GROUND
-from ._grid import LEVEL as LEVEL
 from ._grid import Grid as Grid
-from ._grid import GridSummary as GridSummary
+from ._grid import make_grid as make_grid
+from ._grid_columns import ALOFT as ALOFT
+from ._grid_columns import AT_GROUND as AT_GROUND
+from ._grid_columns import LEVEL as LEVEL
+from ._grid_summary import GridSummary as GridSummary
+from ._grid_summary import GridWork as GridWork
 from ._night import Night as Night
-from ._night import NightModel as NightModel
-from ._sounding import SoundingModel as SoundingModel
+from ._night_model import NightModel as NightModel
+from ._sounding_model import SoundingModel as SoundingModel

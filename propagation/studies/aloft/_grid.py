@@ -1,239 +1,182 @@
 """Seeing, θ0 and τ0 from temperature and wind on pressure levels."""
 
-from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
 
 import astropy.units as u
 import numpy as np
 
-from propagation._checks import implausible, single
+from propagation._checks import single
 from propagation._errors import InputError, warn
 from propagation._flags import Flag, add_flag, no_flags
-from propagation._times import Times
-from propagation.air import standard_pressure
-from propagation.air.aloft import (
-    HEIGHT_TOLERANCE,
-    Bins,
-    height_scale,
-    hydrostatic_heights,
-    thickness,
+from propagation.air.aloft import TOP_PRESSURE, check_grid_heights
+from propagation.studies.aloft._grid_columns import (
+    ALOFT,
+    AT_GROUND,
+    LEVEL,
+    RESULTS,
+    as_columns,
+    bins_of,
+    chunk_results,
 )
-from propagation.constants import FREE_ATMOSPHERE, STANDARD_WAVELENGTH
-from propagation.optics import seeing_from_cn2_integral
-from propagation.optics._kolmogorov import coherence_scale
-from propagation.studies.aloft._sounding import SoundingModel
+from propagation.studies.aloft._grid_place import nearest_index, times_of
+from propagation.studies.aloft._sounding_model import SoundingModel
 from propagation.studies.records import ProfileSeries
-from propagation.units import Array, QuantityLike, kinds
+from propagation.units import QuantityLike, kinds
 
-LEVEL = "level"
-ALOFT = ("temperature", "east", "north", "altitude")
-AT_GROUND = ("surface_pressure", "elevation")
-RESULTS = {
-    "seeing": ("arcsec", "seeing at the zenith and 500 nm"),
-    "free_seeing": ("arcsec", "seeing from 500 m above the ground"),
-    "theta0": ("rad", "isoplanatic angle"),
-    "tau0": ("s", "coherence time"),
-}
-NO_GROUND_LAYER = "pressure levels are too coarse for the ground layer, so the real seeing is worse"
+if TYPE_CHECKING:
+    import xarray
 
-_COLUMNS_AT_ONCE = 1024
-_TOP_THAT_MATTERS = 5600.0
-"""In Pa: about 20 km."""
+_NO_GROUND_LAYER = (
+    "pressure levels are too coarse for the ground layer, so the real seeing is worse"
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Grid:
-    """Weather on pressure levels, not yet loaded. `io.read_grid` makes one."""
+    """Weather on pressure levels, not yet loaded. `io.read_grid` makes one.
 
-    _data: Any
-    """An xarray Dataset in SI. Its levels fall in pressure, and each chunk holds them all."""
-    _horizontal: tuple[str, str] | None = field(default=None)
-    """The names of its latitude and longitude."""
+    `io.run_grid` computes the whole of it in bounded memory. Levels under the ground are left
+    out, if the grid has its surface pressure or its orography. The levels are too coarse for the
+    ground layer, so the real seeing is worse than that given.
+    """
+
+    _dataset: "xarray.Dataset"
+    _horizontal_axes: tuple[str, str] | None = None
 
     def __repr__(self) -> str:
-        return f"<Grid: {', '.join(f'{size} {name}' for name, size in self._data.sizes.items())}>"
+        return f"<Grid: {', '.join(f'{size} {name}' for name, size in self.sizes.items())}>"
 
-    def _arguments(self, data: Any, model: SoundingModel) -> list[Any]:
-        if not (set(AT_GROUND) & set(data) or model.elevation is not None):
-            warn(
-                "the grid has no surface pressure or orography, so its lowest level is taken as the "
-                "ground; over high land, air that is not there is counted"
-            )
-        if (top := float(data[LEVEL].min())) > _TOP_THAT_MATTERS:
-            warn(f"the levels end at {top / 100:g} hPa; the turbulence above is missing")
-        warn(NO_GROUND_LAYER)
-        return [name for name in (*ALOFT, *AT_GROUND) if name in data]
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The length of each axis, by name. The axis of pressure is named "level"."""
+        return dict(self._dataset.sizes)
 
-    def seeing(self, model: SoundingModel | None = None) -> Any:
-        """A lazy xarray Dataset of `seeing`, `free_seeing`, `theta0` and `tau0` for each column."""
+    def seeing(self, model: SoundingModel | None = None) -> "xarray.Dataset":
+        """Prepare every column's seeing, θ0 and τ0, at the zenith and 500 nm.
+
+        Parameters
+        ----------
+        model : SoundingModel, optional
+            How the levels become Cn². It cannot have a surface profile, which is for one place.
+
+        Returns
+        -------
+        xarray.Dataset
+            `seeing` and `free_seeing` in arcsec, `theta0` in rad and `tau0` in s, on the grid's
+            axes less that of pressure. The free seeing is that from 500 m above the ground.
+            Nothing is computed until it is used. A column is NaN if it lacks a temperature or a
+            wind between the ground and 56 hPa.
+        """
         import xarray
 
-        model, data = model or SoundingModel(), self._data
+        model = model or SoundingModel()
         if model.surface is not None:
             raise InputError(
                 "a surface profile is for one place; choose it by latitude and longitude"
             )
-        names = self._arguments(data, model)
-        found = xarray.apply_ufunc(
-            _effects,
-            *(data[name] for name in names),
-            kwargs={"names": names, "pressure": data[LEVEL].values, "model": model},
+        self._note_what_is_missing(model)
+        names, pressure = self._variable_names, self._dataset[LEVEL].values
+        results = xarray.apply_ufunc(
+            partial(chunk_results, names=names, pressure=pressure, binning=model._binning),
+            *(self._dataset[name] for name in names),
             input_core_dims=[[LEVEL] if name in ALOFT else [] for name in names],
-            output_core_dims=[[]] * len(RESULTS),
-            output_dtypes=[np.float32] * len(RESULTS),
+            output_core_dims=[[] for _ in RESULTS],
+            output_dtypes=[np.float32 for _ in RESULTS],
             dask="parallelized",
-            keep_attrs=True,
+            keep_attrs=True,  # for the sake of the axes' own
         )
-        for values, (unit, meaning) in zip(found, RESULTS.values(), strict=True):
-            values.attrs = {"units": unit, "long_name": meaning}
-        about = {"model": model._recipe(), "comment": NO_GROUND_LAYER}
-        return xarray.Dataset(dict(zip(RESULTS, found, strict=True)), attrs=about)
+        variables = dict(zip(RESULTS, results, strict=True))
+        for name, values in variables.items():
+            values.attrs = RESULTS[name]._asdict()
+        about = {"model": model._provenance, "comment": _NO_GROUND_LAYER}
+        return xarray.Dataset(variables, attrs=about)
 
     def series(
         self, latitude: QuantityLike, longitude: QuantityLike, model: SoundingModel | None = None
     ) -> ProfileSeries:
-        """The profiles of the column nearest to a place, one for each time."""
-        model, data = model or SoundingModel(), self._nearest(latitude, longitude)
-        names = self._arguments(data, model)
-        along = [name for name in data.dims if name != LEVEL and data.sizes[name] > 1]
-        if len(along) > 1:
+        """Compute the profiles of the column that is nearest to a place.
+
+        Parameters
+        ----------
+        latitude : quantity-like [rad]
+            With north positive. The place must be within one spacing of the grid.
+        longitude : quantity-like [rad]
+            With east positive.
+        model : SoundingModel, optional
+            How the levels become Cn².
+
+        Returns
+        -------
+        ProfileSeries
+            One profile for each time, as from `SoundingModel.series`. Its flags' codes are
+            "missing-levels", "too-few-levels" and "undefined", whose rows are NaN; and
+            "no-shear", "starts-high" and "ends-low".
+        """
+        model = model or SoundingModel()
+        place = self._nearest_place(latitude, longitude)
+        self._note_what_is_missing(model)
+        varying = [axis for axis in place.dims if axis != LEVEL and place.sizes[axis] > 1]
+        if len(varying) > 1:
             raise InputError(
-                f"one place still varies along {' and '.join(along)}; select from the file first"
+                f"one place still varies along {' and '.join(varying)}; select from the file first"
             )
-        data = data.compute().transpose(..., LEVEL)
-        bins = _bins(_flat([data[name].values for name in names], names), data[LEVEL].values, model)
+        place = place.compute().transpose(..., LEVEL)
+        columns = as_columns({name: place[name].values for name in self._variable_names})
+        bins = bins_of(columns, place[LEVEL].values, model._binning)
         if not bins.count.any():
             raise InputError("the column at that place has missing or too few levels")
         flags = no_flags(bins.count.size)
         add_flag(flags, bins.count == 0, Flag("missing-levels", "levels are missing"))
-        east = single(longitude, "longitude", kinds.longitude) * u.rad
-        return model._series(bins, _times(data, flags.size), flags, east)
+        longitude = single(longitude, "longitude", kinds.longitude) * u.rad
+        return model._series_from_bins(bins, times_of(place, flags.size), flags, longitude)
 
-    def _check_heights(self) -> None:
-        """Geopotential and its height are easily confused, and one column shows it."""
-        first = {axis: 0 for axis in self._data.dims if axis != LEVEL}
-        column = (
-            self._data[["altitude", "temperature"]].isel(first).compute(scheduler="synchronous")
-        )
-        z, t = (column[name].values.astype(float) for name in ("altitude", "temperature"))
-        t[implausible(t, kinds.temperature)] = np.nan
-        if abs((scale := height_scale(z, column[LEVEL].values, t)) - 1) > HEIGHT_TOLERANCE:
-            raise InputError(
-                f"the grid's heights are {scale:.3g} times what its pressures and temperatures give; "
-                "their `units` should be m for heights, and m2 s-2 for geopotential"
+    @property
+    def _variable_names(self) -> list[str]:
+        return [name for name in (*ALOFT, *AT_GROUND) if name in self._dataset]
+
+    def _note_what_is_missing(self, model: SoundingModel) -> None:
+        has_ground = any(name in self._dataset for name in AT_GROUND)
+        if not has_ground and model.elevation is None:
+            warn(
+                "the grid has no surface pressure or orography, so its lowest level is taken as the "
+                "ground; over high land, air that is not there is counted"
             )
+        top = float(self._dataset[LEVEL].min())
+        if top > TOP_PRESSURE:
+            warn(f"the levels end at {top / 100:g} hPa; the turbulence above is missing")
+        warn(_NO_GROUND_LAYER)
 
-    def _nearest(self, latitude: QuantityLike, longitude: QuantityLike) -> Any:
-        if self._horizontal is None:
+    def _nearest_place(self, latitude: QuantityLike, longitude: QuantityLike) -> "xarray.Dataset":
+        if self._horizontal_axes is None:
             raise InputError("the grid has no axes of latitude and longitude to choose a place by")
-        wanted = (
-            single(latitude, "latitude", kinds.latitude),
-            single(longitude, "longitude", kinds.longitude),
+        north = np.degrees(single(latitude, "latitude", kinds.latitude))
+        east = np.degrees(single(longitude, "longitude", kinds.longitude))
+        indices = {
+            axis: nearest_index(self._dataset[axis].values, degrees, axis)
+            for axis, degrees in zip(self._horizontal_axes, (north, east), strict=True)
+        }
+        return self._dataset.isel(indices)
+
+
+def make_grid(dataset: "xarray.Dataset", horizontal_axes: tuple[str, str] | None) -> Grid:
+    """Make a grid for a reader. One column is loaded, to check the unit of its heights.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        The variables of `ALOFT` and `AT_GROUND`, in SI and in Dask chunks that hold whole
+        columns. Pressure falls along the axis `LEVEL`.
+    horizontal_axes : pair of str, or None
+        The names of its axes of latitude and longitude, which are in degrees.
+    """
+    if "altitude" in dataset:
+        first = {axis: 0 for axis in dataset.dims if axis != LEVEL}
+        column = dataset[["altitude", "temperature"]].isel(first).compute(scheduler="synchronous")
+        check_grid_heights(
+            altitude=column["altitude"].values.astype(float),
+            pressure=column[LEVEL].values,
+            temperature=column["temperature"].values.astype(float),
         )
-        chosen = {}
-        for name, angle in zip(self._horizontal, np.degrees(wanted), strict=True):
-            axis = self._data[name].values
-            away = np.abs((axis - angle + 180) % 360 - 180)
-            if away.min() > (np.median(np.abs(np.diff(axis))) if axis.size > 1 else 0.5):
-                raise InputError(
-                    f"{angle:g} deg is outside the grid's {axis.min():g} to {axis.max():g}",
-                    argument=name,
-                )
-            chosen[name] = int(away.argmin())
-        return self._data.isel(chosen)
-
-
-def _times(data: Any, count: int) -> Array | None:
-    """Of one place's columns. A climate model's own calendar serves if its dates are real ones."""
-    for clock in (each.values.ravel() for each in data.coords.values() if each.size == count):
-        if clock.dtype.kind == "M":
-            return Times.of(clock).text()
-        if hasattr(clock[0], "calendar"):
-            with suppress(ValueError):
-                return Times.of(np.array([each.isoformat() for each in clock], "M8[s]")).text()
-    if count > 1:
-        warn(
-            "the grid's times are not dates of the real calendar, so there are no nights or months"
-        )
-    return None
-
-
-def _flat(arrays: Any, names: list[str]) -> dict[str, Array]:
-    """(columns, levels) for what is aloft, and (columns, 1) for what is at the ground."""
-    levelled = [
-        a if name in ALOFT else np.asarray(a)[..., None]
-        for name, a in zip(names, arrays, strict=True)
-    ]
-    shape = np.broadcast_shapes(*(a.shape[:-1] for a in levelled))
-    return {
-        name: np.broadcast_to(a, (*shape, a.shape[-1])).reshape(-1, a.shape[-1])
-        for name, a in zip(names, levelled, strict=True)
-    }
-
-
-def _bins(fields: dict[str, Array], pressure: Array, model: SoundingModel) -> Bins:
-    """Levels under the model's own ground are inventions, and are masked."""
-    given = {name: values.astype(float) for name, values in fields.items()}
-    t = np.where(implausible(given["temperature"], kinds.temperature), np.nan, given["temperature"])
-    wind = [np.where(np.abs(given[name]) > 250, np.nan, given[name]) for name in ("east", "north")]
-    placed, ground = "altitude" in given, given.get("elevation")
-    z = given["altitude"] if placed else hydrostatic_heights(pressure, t)
-    # Missing levels at the bottom are under the ground. Higher up, they spoil the column.
-    begun = np.cumsum(~np.isnan(t) | ~np.isnan(wind[0]), axis=1) > 2
-    holed = begun & np.isnan(z + t + wind[0] + wind[1]) & (pressure >= _TOP_THAT_MATTERS)
-    t[holed.any(axis=1)] = np.nan
-    surface = given.get("surface_pressure")
-    if surface is None and ground is not None and not placed:
-        surface = standard_pressure.si(ground)
-    if surface is not None:
-        z = np.where(pressure <= surface, z, np.nan)
-    elif ground is not None:
-        z = np.where(z >= ground, z, np.nan)
-    z = np.where(np.isnan(t), np.nan, z)
-    first = np.argmax(~np.isnan(z), axis=1)[:, None]
-    lowest, warmth = np.take_along_axis(z, first, 1), np.take_along_axis(t, first, 1)
-    if model.elevation is not None:
-        ground, surface = model.elevation.value, standard_pressure.si(model.elevation.value)
-    if ground is None or not placed:
-        ground = lowest - (0 if surface is None else thickness(surface, pressure[first], warmth))
-    return model._bins(z - ground, pressure, t, *wind)
-
-
-def _effects(
-    *arrays: Array, names: list[str], pressure: Array, model: SoundingModel
-) -> tuple[Array, ...]:
-    """The four results for a chunk, a few columns at a time so that they stay in the cache."""
-    fields, shape = _flat(arrays, names), arrays[0].shape[:-1]
-    moments = np.empty((len(RESULTS), len(fields["temperature"])))
-    for start in range(0, moments.shape[1], _COLUMNS_AT_ONCE):
-        rows = slice(start, start + _COLUMNS_AT_ONCE)
-        bins = _bins({name: values[rows] for name, values in fields.items()}, pressure, model)
-        tops = bins.tops
-        edges = np.column_stack([np.nan_to_num(bins.start), tops])
-        weights = (
-            np.full(tops.shape, bins.size),
-            np.clip(tops - FREE_ATMOSPHERE, 0, bins.size),
-            np.diff((edges * np.cbrt(edges)) ** 2) * 3 / 8,
-            bins.size * bins.speed * np.cbrt(bins.speed) ** 2,
-        )
-        moments[:, rows] = [np.einsum("ij,ij->i", bins.cn2, weight) for weight in weights]
-    seeing = u.rad.to(u.arcsec, seeing_from_cn2_integral.si(moments[:2], STANDARD_WAVELENGTH))
-    found = (*seeing, *coherence_scale(moments[2:], STANDARD_WAVELENGTH))
-    return tuple(values.reshape(shape).astype(np.float32) for values in found)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class GridSummary:
-    """What `io.run_grid` keeps in memory."""
-
-    columns: int
-    sample: dict[str, Any]
-    """Each result: for every column, or for a large grid, for evenly spaced places."""
-    mean: Any
-    """An xarray Dataset of each result's mean, over all but latitude and longitude."""
-    horizontal: tuple[str, str] | None
-
-    def __repr__(self) -> str:
-        median = np.nanmedian(self.sample["seeing"])
-        return f"<GridSummary: {self.columns:,} columns, of median seeing {median:.3g}>"
+    return Grid(dataset, horizontal_axes)
