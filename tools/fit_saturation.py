@@ -16,17 +16,26 @@ from functools import cache
 import numpy as np
 from scipy import fft
 
-from propagation.inversion.stellar._saturation import terms
+from propagation.inversion.stellar import FITTED_BEYOND_LIMIT, correction_terms
 from propagation.io import read_instrument
 from propagation.optics import Passband, seeing_from_cn2_integral
-from propagation.optics._fresnel import airy
-from propagation.optics._kolmogorov import SPECTRUM
+from propagation.optics.scintillation import RoundFilter, passed_power, phase_spectrum
 from propagation.units import Array
 
-CASES, SCREENS_EACH, SIZE, PIXEL = 3000, 3, 512, 3e-3
-LIMIT, WORST_SEEING = 0.7, np.radians(3.5 / 3600)
+CASES, SCREENS_EACH = 3000, 3
+SIZE, PIXEL = 512, 3e-3
+"""The pixels along each side of the grid, and their width in m."""
+LIMIT = 0.7
+"""The greatest measured first index at which the fit is tested."""
+STRONGEST_DRAWN, STRONGEST_FITTED = 1.5, 1.4
+"""The greatest first index, by first-order theory, of the cases and of those that are fitted."""
+WORST_SEEING = np.radians(3.5 / 3600)
+NOISE, NOISY_COPIES = 0.02, 10
+
 INSTRUMENT = read_instrument(sys.argv[1] if len(sys.argv) > 1 else "mass")
-K = 2 * np.pi / INSTRUMENT._wavelength
+ROUND_FILTERS = [each for each in INSTRUMENT.indices.values() if isinstance(each, RoundFilter)]
+WAVELENGTH = float(INSTRUMENT.mean_wavelength.value)
+K = 2 * np.pi / WAVELENGTH
 _AXIS = 2 * np.pi * fft.fftfreq(SIZE, PIXEL)
 KAPPA = np.hypot(_AXIS[:, None], _AXIS)
 
@@ -34,22 +43,30 @@ KAPPA = np.hypot(_AXIS[:, None], _AXIS)
 @cache
 def filters() -> Array:
     """(index, wavenumber): the power that each index takes from the intensity's spectrum."""
-    discs = (each._discs() for each in INSTRUMENT.indices.values())  # type: ignore[attr-defined]
-    power = np.array(
-        [(airy(KAPPA.reshape(-1, 1) * radii) @ shares) ** 2 for radii, shares in discs]
-    )
-    power[:, 0] = 0
+    power = np.array([passed_power(each, KAPPA.ravel()) for each in ROUND_FILTERS])
+    power[:, 0] = 0  # the mean intensity is no part of a variance
     return power
+
+
+@cache
+def screen_amplitude() -> Array:
+    """The phase's amplitude at each wavenumber, for a layer whose ∫ Cn² dz is 1 m^1/3."""
+    step = 2 * np.pi / (SIZE * PIXEL)
+    amplitude = step * np.sqrt(phase_spectrum(np.maximum(KAPPA, step), WAVELENGTH))
+    amplitude[0, 0] = 0
+    return amplitude
 
 
 def random_profile(random: np.random.Generator) -> tuple[Array, Array]:
     """One to six layers at any distance up to 32 km, and often a ground layer; farthest first."""
+    first_index = next(iter(INSTRUMENT.indices))
     while True:
         distances = np.exp(random.uniform(np.log(400), np.log(32e3), random.integers(1, 7)))
         shares = random.dirichlet(np.full(distances.size, 0.8))
-        first = next(iter(INSTRUMENT.weights(distances).values())).value
-        integrals = shares * 1.5 * random.random() ** 1.5 / (shares @ first)
-        if seeing_from_cn2_integral.si(integrals.sum(), 2 * np.pi / K) < WORST_SEEING:
+        weights = INSTRUMENT.weights(distances)[first_index].value
+        # The power makes weak scintillation the commoner.
+        integrals = shares * STRONGEST_DRAWN * random.random() ** 1.5 / (shares @ weights)
+        if seeing_from_cn2_integral.si(integrals.sum(), WAVELENGTH) < WORST_SEEING:
             break
     if random.random() < 0.5:
         distances = np.append(distances, random.uniform(0, 100))
@@ -59,62 +76,76 @@ def random_profile(random: np.random.Generator) -> tuple[Array, Array]:
 
 
 def simulate(seed: int) -> Array:
-    """The indices that are measured, and those of first-order theory."""
+    """The indices that are measured, and those of first-order theory: (2, index)."""
     random = np.random.default_rng([20, seed])
     distances, integrals = random_profile(random)
-    step = 2 * np.pi / (SIZE * PIXEL)
-    amplitude = step * np.sqrt(2 * np.pi * K**2 * SPECTRUM * np.maximum(KAPPA, step) ** (-11 / 3))
-    amplitude[0, 0] = 0
     chirp = KAPPA**2 / (2 * K)
-    hops = [np.exp(-1j * chirp * hop).astype("F") for hop in -np.diff(distances, append=0)]
-    responses = [2 * np.sin(chirp * distance).astype("f") for distance in distances]
+    hops = [np.exp(-1j * chirp * hop).astype(np.complex64) for hop in -np.diff(distances, append=0)]
+    responses = [2 * np.sin(chirp * distance).astype(np.float32) for distance in distances]
+
     spectra = np.zeros((2, SIZE, SIZE))
     for _ in range(SCREENS_EACH):
-        field, first_order = np.ones((SIZE, SIZE), "F"), np.zeros((SIZE, SIZE), "F")
+        field = np.ones((SIZE, SIZE), np.complex64)
+        first_order = np.zeros((SIZE, SIZE), np.complex64)
         for integral, hop, response in zip(integrals, hops, responses, strict=True):
-            white = fft.fft2(random.standard_normal((SIZE, SIZE), "f")) / SIZE
-            phase = white * (amplitude * np.sqrt(integral)).astype("f")
+            white = fft.fft2(random.standard_normal((SIZE, SIZE), np.float32)) / SIZE
+            phase = white * (screen_amplitude() * np.sqrt(integral)).astype(np.float32)
             screen = fft.ifft2(phase, norm="forward").real
             field = fft.ifft2(fft.fft2(field * (np.cos(screen) + 1j * np.sin(screen))) * hop)
             first_order += phase * response
-        spectra += np.abs([fft.fft2(np.abs(field) ** 2, norm="forward"), first_order]) ** 2
+        intensity = fft.fft2(np.abs(field) ** 2, norm="forward")
+        spectra += np.abs([intensity, first_order]) ** 2
     return spectra.reshape(2, -1) @ filters().T / SCREENS_EACH
 
 
 def fit(measured: Array, linear: Array) -> Array:
-    """Least squares on copies with 2% noise, so that the correction does not magnify real noise."""
-    kept = (measured[:, 0] < 1.25 * LIMIT) & (linear[:, 0] < 1.4)
-    measured, ratio = (
-        np.tile(measured[kept], (10, 1)),
-        np.tile(np.log(linear / measured)[kept], (10, 1)),
+    """Least squares on noisy copies, so that the correction does not magnify real noise."""
+    kept = (measured[:, 0] < FITTED_BEYOND_LIMIT * LIMIT) & (linear[:, 0] < STRONGEST_FITTED)
+    copies = np.tile(measured[kept], (NOISY_COPIES, 1))
+    log_factor = np.tile(np.log(linear / measured)[kept], (NOISY_COPIES, 1))
+    noisy = copies * np.random.default_rng(0).normal(1, NOISE, copies.shape)
+    weight = 1 / (0.2 + copies[:, :1])  # the scatter grows with the scintillation
+    solution, *_ = np.linalg.lstsq(
+        correction_terms(noisy) * weight, log_factor * weight, rcond=None
     )
-    noisy = measured * np.random.default_rng(0).normal(1, 0.02, measured.shape)
-    weight = 1 / (0.2 + measured[:, :1])  # the scatter grows with the scintillation
-    return np.linalg.lstsq(terms(noisy) * weight, ratio * weight, rcond=None)[0].T
+    return solution.T
+
+
+def scatter_of(coefficients: Array, measured: Array, linear: Array) -> float:
+    """The fit's relative error over the first index, within the limit."""
+    tested = measured[:, 0] < LIMIT
+    misfit = np.log(linear / measured) - correction_terms(measured) @ coefficients.T
+    return np.sqrt(np.mean(misfit[tested] ** 2) / np.mean(measured[tested, 0] ** 2))
 
 
 def section(measured: Array, linear: Array) -> str:
-    coefficients, tested = fit(measured, linear), measured[:, 0] < LIMIT
-    misfit = np.log(linear / measured) - terms(measured) @ coefficients.T
-    scatter = np.sqrt(np.mean(misfit[tested] ** 2) / np.mean(measured[tested, 0] ** 2))
+    """The fit, as the text of an instrument's file."""
+    coefficients = fit(measured, linear)
     lines = [
         "# Fitted to simulation by tools/fit_saturation.py.",
         "[saturation]",
         f"limit = {LIMIT}",
+        f"scatter = {scatter_of(coefficients, measured, linear):.3f}",
+        "",
+        "[saturation.coefficients]",
     ]
-    lines += [f"scatter = {scatter:.3f}", "", "[saturation.coefficients]"]
     for name, row in zip(INSTRUMENT.indices, coefficients, strict=True):
-        thirds = (", ".join(f"{value:.4f}" for value in third) for third in np.split(row, 3))
-        lines += [f"{name} = [", *(f"    {third}," for third in thirds), "]"]
+        lines.append(f"{name} = [")
+        for third in np.split(row, 3):
+            numbers = ", ".join(f"{value:.4f}" for value in third)
+            lines.append(f"    {numbers},")
+        lines.append("]")
     return "\n".join(lines)
 
 
 def main() -> None:
     if isinstance(INSTRUMENT.wavelength, Passband) or INSTRUMENT.exposure is not None:
         sys.exit("This simulation has one wavelength and no exposure time.")
+    if len(ROUND_FILTERS) < len(INSTRUMENT.indices):
+        sys.exit("This simulation has round filters only.")
     with ProcessPoolExecutor() as pool:
         cases = np.array(list(pool.map(simulate, range(CASES), chunksize=20)))
-    print(section(cases[:, 0], cases[:, 1]))
+    print(section(measured=cases[:, 0], linear=cases[:, 1]))
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from propagation.cli import _arguments as arguments
+from propagation.cli._instrument import add_instrument_argument
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -12,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="columns s_A, s_AB …, and any of s_A_error …, zenith, dimm_seeing",
     )
-    add("--instrument", required=True, metavar="NAME|FILE", help="mass, ochs or a TOML file")
+    add_instrument_argument(parser)
     add("--relative-error", metavar="E", help="of each index with no error column; default 0.02")
     add("--zenith", metavar="ANGLE", help="of the star, for every row")
     add("--no-saturation-correction", action="store_true", help="take the indices as linear")
@@ -29,21 +30,24 @@ def run(options: Namespace) -> None:
     report.check_outputs(options, [options.file, options.instrument, options.dimm])
     instrument = io.read_instrument(options.instrument)
     record = io.read_indices(options.file, instrument, **arguments.table_options_from(options))
+    dimm = None
+    if options.dimm:
+        dimm = io.read_seeing(options.dimm, **arguments.second_table_options(options))
+
     result = studies.invert_record(
         record,
         instrument,
-        dimm=io.read_seeing(options.dimm, **arguments.second_table_options(options))
-        if options.dimm
-        else None,
+        dimm=dimm,
         saturation_correction=not options.no_saturation_correction,
         **arguments.given(options, "relative_error", "zenith", "tolerance"),
     )
     table = studies.inversion_table(record, result)
+
     report.save(options, table, lambda plots: plots.inversion_figure(result, record.time))
     report.note_flags(table["flag"])
     if options.json:
         report.print_json(table.columns)
         return
     print(f"{options.file}: {instrument.name}, referred to the zenith and 500 nm")
-    names = [n for n in result.columns() if not n.endswith("m_error")]
-    report.print_rows(table, names)
+    # The summary leaves out each layer's own error, such as cn2_integral_500m_error.
+    report.print_rows(table, [name for name in result.columns() if not name.endswith("m_error")])

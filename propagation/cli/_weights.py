@@ -1,14 +1,20 @@
 """Show a scintillation instrument's weighting functions, and what it would see of a profile."""
 
 from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
 
 from propagation.cli import _arguments as arguments
+from propagation.cli._instrument import add_instrument_argument
 from propagation.cli._profile import add_profile_arguments, series_from
+
+if TYPE_CHECKING:
+    from propagation._types import QTable
+    from propagation.inversion import Composite, Instrument
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--instrument", required=True, metavar="NAME|FILE", help="mass, ochs or a TOML file")
+    add_instrument_argument(parser)
     add("--distances", metavar="Z,Z,…", help="at which to tabulate W; default: the layers")
     add("--peaks", metavar="H,H,…", help="of the composites, for line filters; default: the layers")
     add_profile_arguments(parser, required=False)
@@ -20,42 +26,68 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from propagation import io, studies
+    from propagation import io
     from propagation.cli import _report as report
-    from propagation.inversion import design_composites
-    from propagation.optics import LineFilter
 
     report.check_outputs(options, [options.instrument, options.profile, options.surface_profile])
     instrument = io.read_instrument(options.instrument)
-    lines = sum(isinstance(each, LineFilter) for each in instrument.filters.values())
+    composites = _composites(options, instrument)
+    table = _table(options, instrument)
+    report.save(options, table, lambda plots: plots.weights_figure(instrument, composites))
+    if options.json:
+        _print_json(table, composites)
+    else:
+        _print_summary(options, instrument, table, composites)
+
+
+def _composites(options: Namespace, instrument: "Instrument") -> "list[Composite]":
+    """Those at the peaks that were asked for, or else at the layers if the instrument has any."""
+    from propagation.inversion.stellar import design_composites, has_composites
+
     peaks = arguments.lengths(options.peaks, "--peaks")
-    composites = design_composites(instrument, peaks) if lines >= 3 or options.peaks else []
+    if peaks is None and not has_composites(instrument):
+        return []
+    return design_composites(instrument, peaks)
+
+
+def _table(options: Namespace, instrument: "Instrument") -> "QTable":
+    """The indices of a profile if there is one, and otherwise the weights."""
+    from propagation import studies
+
     if options.profile:
-        table = studies.indices_table(
+        return studies.indices_table(
             instrument,
             series_from(options),
             options.zenith,
             options.receiver_height,
             saturation=not options.no_saturation_correction,
         )
-    else:
-        table = studies.weights_table(
-            instrument, arguments.lengths(options.distances, "--distances")
-        )
-    report.save(options, table, lambda plots: plots.weights_figure(instrument, composites))
-    described = studies.composites_table(composites) if composites else None
-    if options.json:
-        extra = {
-            f"composite_{name}": c for name, c in (described.columns.items() if described else ())
-        }
-        report.print_json({**table.columns, **extra})
-        return
-    print(f"{instrument.name} at {instrument._wavelength * 1e9:.4g} nm")
+    return studies.weights_table(instrument, arguments.lengths(options.distances, "--distances"))
+
+
+def _print_json(table: "QTable", composites: "list[Composite]") -> None:
+    from propagation import studies
+    from propagation.cli import _report as report
+
+    results = dict(table.columns)
+    if composites:
+        for name, column in studies.composites_table(composites).columns.items():
+            results[f"composite_{name}"] = column
+    report.print_json(results)
+
+
+def _print_summary(
+    options: Namespace, instrument: "Instrument", table: "QTable", composites: "list[Composite]"
+) -> None:
+    from propagation import studies
+    from propagation.cli import _report as report
+
+    print(f"{instrument.name} at {instrument.mean_wavelength.to_value('nm'):.4g} nm")
     if options.profile:
         report.print_rows(table, instrument.indices)
     else:
         print("Weights in m^(-1/3):")
         report.print_columns(table, transposed=True)
-    if described:
+    if composites:
         print("Composites:")
-        report.print_columns(described)
+        report.print_columns(studies.composites_table(composites))

@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,11 +21,28 @@ _LOG_X = np.linspace(-20, 20, _SIZE, endpoint=False)
 _STEP = _LOG_X[1] - _LOG_X[0]
 _FREQUENCY = 2 * np.pi * np.fft.rfftfreq(_SIZE, _STEP)
 _KEPT = slice(np.searchsorted(_LOG_X, -14.0), np.searchsorted(_LOG_X, 9.0))
+"""The part of the transform that is tabulated: well inside the grid, whose ends wrap around."""
 
-RESOLVED = 1 / _STEP
+_RESOLVED = 1 / _STEP
 """Up to this x, the grid follows a filter that oscillates like cos(x)."""
 
+_THINNING = 8
+"""A sum of stretched copies of F is tabulated at every so many of F's own samples."""
+
 Filter = Callable[[Array], Array]
+"""The share of the power that is passed, at each scaled wavenumber x."""
+
+
+class Powers(NamedTuple):
+    """The powers of `a` that F(a) follows at its two ends."""
+
+    near: float
+    """At small `a`, where the turbulence is near the filter."""
+    far: float
+
+
+DISC_POWERS = Powers(near=2, far=5 / 6)
+"""Those of any filter that averages over an area: geometric optics nearby, and a point far away."""
 
 
 @dataclass(frozen=True)
@@ -32,10 +50,12 @@ class FresnelIntegral:
     """F(a) for one filter: a table in ln a, and the powers of `a` that continue it at each end."""
 
     log_a: Array
+    """Evenly spaced, and rising."""
     values: Array
-    powers: tuple[float, float]
+    powers: Powers
 
     def __call__(self, a: Array) -> Array:
+        """F(a), interpolated linearly in ln a."""
         log_a = np.log(np.clip(a, 1e-300, 1e300))
         inside = np.clip(log_a, self.log_a[0], self.log_a[-1])
         position = (inside - self.log_a[0]) / (self.log_a[1] - self.log_a[0])
@@ -43,53 +63,71 @@ class FresnelIntegral:
         below = self.values[left]
         values = below + (position - left) * (self.values[left + 1] - below)
         if (log_a != inside).any():
-            values = values * np.exp(np.where(log_a < inside, *self.powers) * (log_a - inside))
+            power = np.where(log_a < inside, self.powers.near, self.powers.far)
+            values = values * np.exp(power * (log_a - inside))
         return values
 
     def weight(self, distance: Array, w: Array | float, size: Array | float, k: Array) -> Array:
-        """∫ κ^(−8/3) filter(κ size w) sin²(κ² s w / 2k) dκ, for a receiver's filter on a cone of light."""
+        """∫ κ^(−8/3) filter(κ size w) sin²(κ² s w / 2k) dκ, in SI.
+
+        This is a receiver's filter on a cone of light, which has shrunk by w at the distance s.
+        """
         w = np.maximum(w, 1e-30)
         scale = np.maximum(size * w, 1e-60)
         return scale ** (5 / 3) * self(distance * w / (2 * k * scale**2))
 
     def mixed(self, stretches: Array, coefficients: Array) -> "FresnelIntegral":
         """The sum of coefficient × F(stretch × a)."""
-        log_a = self.log_a[::8]
+        log_a = self.log_a[::_THINNING]
         a = np.exp(log_a)
-        values = sum(c * self(s * a) for s, c in zip(stretches, coefficients, strict=True))
-        return FresnelIntegral(log_a, np.asarray(values), self.powers)
+        values = np.zeros(a.size)
+        for stretch, coefficient in zip(stretches, coefficients, strict=True):
+            values += coefficient * self(stretch * a)
+        return FresnelIntegral(log_a, values, self.powers)
 
 
 def transform(
-    rippling: Filter, mean: Filter, powers: tuple[float, float], along_line: bool = False
+    rippling: Filter, mean: Filter, powers: Powers, along_line: bool = False
 ) -> FresnelIntegral:
-    """F for a filter whose features lie near x = 1. Far out, its `mean` stands in for its ripple.
+    """Tabulate F for a filter whose features lie near x = 1.
 
-    The `powers` of `a` that F follows at each end fix the bias that makes the transform converge.
-    `along_line` is for a filter of one component of the wavenumber: sin² becomes Ochs' W₀.
+    Parameters
+    ----------
+    rippling : callable
+        The filter itself, at rising x.
+    mean : callable
+        The filter with its ripple averaged. It stands in where the grid cannot follow the ripple.
+    powers : Powers
+        Those that F follows at each end. They fix the bias that makes the transform converge.
+    along_line : bool
+        Whether it filters one component of the wavenumber only, so that sin² becomes Ochs' W₀.
     """
-    x, followed, rest = _hand_over()
-    near, far = slice(followed.size), slice(np.searchsorted(x, 1), None)
-    values = np.zeros(_SIZE)
-    values[far] = rest[far] * mean(x[far])
-    values[near] += followed * rippling(x[near])
-    bias = sum(powers)
-    before, log_a, after = _biases(bias)
-    convolved = np.fft.irfft(np.fft.rfft(before * values) * _mellin(bias, along_line))
-    return FresnelIntegral(log_a, convolved[_KEPT][::-1] * after, powers)
+    x, ripple_share, mean_share = _hand_over()
+    near, far = slice(ripple_share.size), slice(np.searchsorted(x, 1), None)
+    samples = np.zeros(_SIZE)
+    samples[far] = mean_share[far] * mean(x[far])
+    samples[near] += ripple_share * rippling(x[near])
+
+    bias = powers.near + powers.far
+    biasing, log_a, unbiasing = _biases(bias)
+    convolved = np.fft.irfft(np.fft.rfft(biasing * samples) * _mellin(bias, along_line))
+    return FresnelIntegral(log_a, convolved[_KEPT][::-1] * unbiasing, powers)
 
 
 @cache
 def _hand_over() -> tuple[Array, Array, Array]:
     """x, the share of the filter that keeps its ripple, and the share that its mean takes."""
     x = np.exp(_LOG_X)
-    beyond = (x / RESOLVED) ** 6
-    return x, np.exp(-beyond[x < 2 * RESOLVED]), -np.expm1(-beyond)
+    beyond = (x / _RESOLVED) ** 6
+    return x, np.exp(-beyond[x < 2 * _RESOLVED]), -np.expm1(-beyond)
 
 
 @cache
 def _biases(bias: float) -> tuple[Array, Array, Array]:
-    """After the transform, sample j holds F at a = x_j^(−2), divided by a^(bias/2)."""
+    """The factor before the transform, ln a at the samples that are kept, and the factor after.
+
+    After the transform, sample j holds F at a = x_j^(−2), divided by a^(bias/2).
+    """
     log_a = -2 * _LOG_X[_KEPT][::-1]
     return np.exp((bias - 5 / 3) * _LOG_X), log_a, np.exp(bias / 2 * log_a)
 
@@ -99,13 +137,13 @@ def _mellin(bias: float, along_line: bool) -> Array:
     """∫₀^∞ x^(μ−1) sin²(x²) dx at μ = −bias + i frequency, or likewise of W₀(x²)."""
     from scipy.special import loggamma
 
-    half = (-bias + 1j * _FREQUENCY) / 2
+    nu = (-bias + 1j * _FREQUENCY) / 2
     # ln cos(πν/2), written so that it cannot overflow.
-    log_cosine = -0.5j * np.pi * half + np.log1p(np.exp(1j * np.pi * half)) - np.log(2)
-    log = loggamma(half) + log_cosine - (half + 2) * np.log(2)
+    log_cosine = -0.5j * np.pi * nu + np.log1p(np.exp(1j * np.pi * nu)) - np.log(2)
+    logarithm = loggamma(nu) + log_cosine - (nu + 2) * np.log(2)
     if along_line:
-        log += loggamma(4 / 3 + half) - loggamma(11 / 6 + half) + np.log(np.sqrt(np.pi) / 2)
-    return -np.exp(log)
+        logarithm += loggamma(4 / 3 + nu) - loggamma(11 / 6 + nu) + np.log(np.sqrt(np.pi) / 2)
+    return -np.exp(logarithm)
 
 
 def airy(x: Array) -> Array:
@@ -118,7 +156,7 @@ def airy(x: Array) -> Array:
 
 def airy_sum(x: Array, radii: Array, shares: Array) -> Array:
     """Σ share × airy(x radius) at rising x, for radii of 1 or less."""
-    # Over half the grid lies so near zero that three terms of the series are exact.
+    # Over half the grid lies so near zero that 1 − x²/8 + x⁴/192 is exact.
     small, rest = np.split(x, [np.searchsorted(x, 0.01)])
     square = small * small
     series = shares.sum() + square * (square * (shares @ radii**4 / 192) - shares @ radii**2 / 8)
@@ -127,43 +165,48 @@ def airy_sum(x: Array, radii: Array, shares: Array) -> Array:
 
 
 def mean_airy_squared(x: Array) -> Array:
+    """4 / (π x³): the mean of airy(x)² over its ripple, at large x."""
     return 4 / np.pi / (x * x * x)
 
 
 def smear(drift: Array) -> Array | float:
-    """sinc²(½ κ·v τ), averaged over the direction of κ."""
+    """sinc²(½ κ·v τ), averaged over the direction of κ. The `drift` is κ v τ."""
     from scipy.special import itj0y0, j1
 
     if not drift.any():
         return 1.0
-    some = np.clip(drift, 1e-6, 1e4)
-    return 2 * (itj0y0(some)[0] - j1(some)) / np.maximum(drift, 1e-6)
+    held = np.clip(drift, 1e-6, 1e4)
+    integral_of_j0, _ = itj0y0(held)
+    return 2 * (integral_of_j0 - j1(held)) / np.maximum(drift, 1e-6)
 
 
 @cache
 def disc() -> FresnelIntegral:
-    """Averaging over a disc of unit radius."""
-    return transform(lambda x: airy(x) ** 2, mean_airy_squared, powers=(2, 5 / 6))
+    """F for the average over a disc of unit radius."""
+    return transform(lambda x: airy(x) ** 2, mean_airy_squared, DISC_POWERS)
 
 
 @cache
 def difference() -> FresnelIntegral:
-    """Half the squared difference of two points a unit apart: the filter is 1 − J0(x)."""
+    """F for half the squared difference of two points a unit apart: the filter is 1 − J0(x)."""
     from scipy.special import j0
 
-    return transform(
-        lambda x: np.where(x < 1e-3, x**2 / 4, 1 - j0(x)), np.ones_like, powers=(5 / 6, 0)
-    )
+    def rippling(x: Array) -> Array:
+        return np.where(x < 1e-3, x**2 / 4, 1 - j0(x))
+
+    return transform(rippling, np.ones_like, Powers(near=5 / 6, far=0))
 
 
 @cache
 def endless_line() -> FresnelIntegral:
     """Ochs' W₀(a) = ∫₀^∞ (1 + y²)^(−11/6) sin²[a (1 + y²)] dy."""
-    log_a = np.arange(np.log(1e-6), np.log(2 * RESOLVED), 2 * _STEP)
-    a, wave = np.exp(log_a), np.zeros(log_a.size, complex)
-    # Turned through 45°, the oscillation in y becomes a decay.
-    for y in np.exp(np.arange(-26, 10, 0.15) + 0.25j * np.pi):
-        wave += 0.15 * y * (1 + y * y) ** (-11 / 6) * np.exp(2 * a * (1j * y * y).real)
-    limit = math.sqrt(math.pi) * math.gamma(4 / 3) / (2 * math.gamma(11 / 6))
-    ripple = (np.exp(2j * a) * wave).real * np.exp(-((2 * a / RESOLVED) ** 6))
-    return FresnelIntegral(log_a, (limit - ripple) / 2, (4 / 3, 0))
+    log_a = np.arange(np.log(1e-6), np.log(2 * _RESOLVED), 2 * _STEP)
+    a = np.exp(log_a)
+    # As sin² = (1 − cos)/2, W₀ is a constant less a ripple.
+    constant = math.sqrt(math.pi) * math.gamma(4 / 3) / (2 * math.gamma(11 / 6))
+    # Turned through 45°, the ripple's oscillation in y becomes a decay. The sum runs over ln y.
+    step, wave = 0.15, np.zeros(a.size, complex)
+    for y in np.exp(np.arange(-26, 10, step) + 0.25j * np.pi):
+        wave += step * y * (1 + y * y) ** (-11 / 6) * np.exp(2 * a * (1j * y * y).real)
+    ripple = (np.exp(2j * a) * wave).real * np.exp(-((2 * a / _RESOLVED) ** 6))
+    return FresnelIntegral(log_a, (constant - ripple) / 2, Powers(near=4 / 3, far=0))

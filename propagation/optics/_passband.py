@@ -11,19 +11,38 @@ from propagation._errors import InputError
 from propagation.units import Array, Quantity, QuantityLike, kinds
 
 _SECOND_RADIATION_CONSTANT = 1.438777e-2
-_SAMPLES = 128
+"""hc/k in m K, of Planck's law."""
+_BINS = 128
+"""The number of colours that stand for a band in scintillation."""
+_POINTS_IN_BIN = 32
 
 
 @dataclass(frozen=True, eq=False)
 class Passband:
-    """A detector's `response` to photons at each `wavelength`, linear between them.
+    """The colours that a detector counts: its response, times the spectrum of the source.
+
+    It stands in the place of a wavelength in `weighting_function`, an `Imager` or an instrument.
+    With neither a `spectrum` nor a `temperature`, the source has as many photons at every
+    wavelength.
 
     Parameters
     ----------
+    wavelength : quantity-like [m]
+        Two or more wavelengths, in any order.
+    response : array-like
+        The detector's relative response to photons at each wavelength. It is linear between
+        them, and zero outside.
     spectrum : array-like, optional
         The source's relative photon flux per unit wavelength, at the same wavelengths.
     temperature : quantity-like [K], optional
-        Or that of a black body. With neither, the source has as many photons at every wavelength.
+        In place of `spectrum`, that of a black body, whose photon flux goes as
+        λ^(−4) / [exp(hc/λkT) − 1].
+
+    Examples
+    --------
+    >>> band = pr.Passband([400, 600] * u.nm, response=[1, 1])
+    >>> print(f"{band.mean_wavelength.to(u.nm):.0f}")
+    500 nm
     """
 
     wavelength: QuantityLike
@@ -37,63 +56,60 @@ class Passband:
             raise InputError("a passband needs a list of two or more", argument="wavelength")
         if self.spectrum is not None and self.temperature is not None:
             raise InputError("give the source's spectrum or its temperature, not both")
+
         order = np.argsort(wavelength.value)
         object.__setattr__(self, "wavelength", wavelength[order])
-        for name in ("response",) if self.spectrum is None else ("response", "spectrum"):
-            values = frozen(getattr(self, name), name, kinds.number)
-            if values.shape != wavelength.shape or np.isnan(values).any():
-                raise InputError("give one number for each wavelength", argument=name)
-            object.__setattr__(self, name, values[order])
-        if self.temperature is not None:
-            object.__setattr__(
-                self,
-                "temperature",
-                single(self.temperature, "temperature", kinds.star_temperature) * u.K,
-            )
-        _ = self._samples
-
-    @cached_property
-    def _samples(self) -> tuple[Array, Array]:
-        return self._sampled(_SAMPLES)
-
-    def _sampled(self, count: int) -> tuple[Array, Array]:
-        """Evenly spaced wavelengths, and the share of the photons in the bin around each."""
-        listed, lit = self.wavelength.value, np.flatnonzero(self.response.value)
-        if not lit.size:
-            raise InputError("the passband lets no light through", argument="response")
-        start, end = listed[max(lit[0] - 1, 0)], listed[min(lit[-1] + 1, listed.size - 1)]
-        fine = start + (end - start) * (np.arange(32 * count) + 0.5) / (32 * count)
-        photons = np.interp(fine, listed, self.response.value)
+        object.__setattr__(self, "response", _in_order(self.response, "response", order))
         if self.spectrum is not None:
-            photons *= np.interp(fine, listed, self.spectrum.value)
+            object.__setattr__(self, "spectrum", _in_order(self.spectrum, "spectrum", order))
         if self.temperature is not None:
-            photons /= fine**4 * np.expm1(
-                _SECOND_RADIATION_CONSTANT / (fine * self.temperature.value)
-            )
-        if not photons.sum() > 0:
-            raise InputError("the source has no light in the passband", argument="spectrum")
-        return fine.reshape(count, -1).mean(axis=1), photons.reshape(count, -1).sum(
-            axis=1
-        ) / photons.sum()
+            kelvin = single(self.temperature, "temperature", kinds.star_temperature)
+            object.__setattr__(self, "temperature", kelvin * u.K)
+        _ = self._samples  # refuses a band with no light now, rather than on first use
 
     @property
     def mean_wavelength(self) -> Quantity:
-        """Of the photons that are counted."""
+        """The mean wavelength of the photons that are counted, in m."""
         wavelengths, shares = self._samples
         return wavelengths @ shares * u.m
 
-    def _as_single_colours(self) -> tuple[Array, Array]:
-        """Stretches and coefficients that make the band's weight from that at the mean wavelength.
+    @cached_property
+    def _samples(self) -> tuple[Array, Array]:
+        return self._sampled(_BINS)
 
-        Amplitudes add before they are squared, and sin α sin β = sin²½(α + β) − sin²½(α − β).
-        """
-        wavelengths, shares = self._samples
-        ratio = wavelengths / self.mean_wavelength.value
-        amplitude, half_step = shares / ratio, (ratio[1] - ratio[0]) / 2
-        sums = np.convolve(amplitude, amplitude)
-        differences = -2 * np.correlate(amplitude, amplitude, "full")[ratio.size :]
-        stretches = (
-            ratio[0] + half_step * np.arange(sums.size),
-            half_step * np.arange(1, ratio.size),
-        )
-        return np.concatenate(stretches), np.concatenate([sums, differences])
+    def _sampled(self, count: int) -> tuple[Array, Array]:
+        """Evenly spaced wavelengths, and the share of the photons in the bin around each."""
+        start, end = self._lit_range()
+        points = _POINTS_IN_BIN * count
+        wavelengths = start + (end - start) * (np.arange(points) + 0.5) / points
+        photons = self._photons(wavelengths)
+        if not photons.sum() > 0:
+            raise InputError("the source has no light in the passband", argument="spectrum")
+        centres = wavelengths.reshape(count, -1).mean(axis=1)
+        return centres, photons.reshape(count, -1).sum(axis=1) / photons.sum()
+
+    def _lit_range(self) -> tuple[float, float]:
+        """The wavelengths outside which the response is zero."""
+        listed, lit = self.wavelength.value, np.flatnonzero(self.response.value)
+        if not lit.size:
+            raise InputError("the passband lets no light through", argument="response")
+        return listed[max(lit[0] - 1, 0)], listed[min(lit[-1] + 1, listed.size - 1)]
+
+    def _photons(self, wavelengths: Array) -> Array:
+        """The relative count per unit wavelength."""
+        listed = self.wavelength.value
+        photons = np.interp(wavelengths, listed, self.response.value)
+        if self.spectrum is not None:
+            photons *= np.interp(wavelengths, listed, self.spectrum.value)
+        if self.temperature is not None:
+            exponent = _SECOND_RADIATION_CONSTANT / (wavelengths * self.temperature.value)
+            photons /= wavelengths**4 * np.expm1(exponent)
+        return photons
+
+
+def _in_order(values: QuantityLike, name: str, order: Array) -> Quantity:
+    """Check that there is a number for each wavelength, and sort them as the wavelengths are."""
+    numbers = frozen(values, name, kinds.number)
+    if numbers.shape != order.shape or np.isnan(numbers).any():
+        raise InputError("give one number for each wavelength", argument=name)
+    return numbers[order]

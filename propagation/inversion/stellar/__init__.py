@@ -5,10 +5,17 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "_composites": ["Composite", "design_composites"],
+        "_composites": [
+            "COMPOSITE_TOP",
+            "Composite",
+            "composite_columns",
+            "design_composites",
+            "has_composites",
+        ],
         "_counts": ["indices_from_counts"],
-        "_instrument": ["Instrument"],
-        "_inversion": ["Inversion", "invert"],
-        "_saturation": ["Saturation"],
+        "_instrument": ["Instrument", "require_instrument"],
+        "_inversion": ["invert"],
+        "_result": ["Inversion"],
+        "_saturation": ["FITTED_BEYOND_LIMIT", "Saturation", "correction_terms"],
     },
 )

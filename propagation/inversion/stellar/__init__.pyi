@@ -1,7 +1,13 @@
+from ._composites import COMPOSITE_TOP as COMPOSITE_TOP
 from ._composites import Composite as Composite
+from ._composites import composite_columns as composite_columns
 from ._composites import design_composites as design_composites
+from ._composites import has_composites as has_composites
 from ._counts import indices_from_counts as indices_from_counts
 from ._instrument import Instrument as Instrument
-from ._inversion import Inversion as Inversion
+from ._instrument import require_instrument as require_instrument
 from ._inversion import invert as invert
+from ._result import Inversion as Inversion
+from ._saturation import FITTED_BEYOND_LIMIT as FITTED_BEYOND_LIMIT
 from ._saturation import Saturation as Saturation
+from ._saturation import correction_terms as correction_terms

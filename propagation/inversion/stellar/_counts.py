@@ -1,6 +1,7 @@
 """Scintillation indices from raw photon counts."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import astropy.units as u
 import numpy as np
@@ -8,10 +9,20 @@ import numpy as np
 from propagation._checks import single
 from propagation._errors import InputError
 from propagation.inversion.stellar._instrument import Instrument
-from propagation.optics.scintillation import RoundFilter
 from propagation.units import Array, Quantity, QuantityLike, kinds, to_si
 
 _BLOCKS = 20
+"""The record is cut into so many blocks, whose scatter gives the errors."""
+_FEWEST_SAMPLES = 5 * _BLOCKS
+
+
+class _Channel(NamedTuple):
+    """One filter's samples, relative to the star's mean count."""
+
+    signal: Array
+    """The departure from the mean."""
+    noise: Array
+    """The variance that counting adds to it."""
 
 
 def indices_from_counts(
@@ -23,70 +34,111 @@ def indices_from_counts(
     dead_time: Mapping[str, QuantityLike] | QuantityLike = 0,
     excess_noise: Mapping[str, QuantityLike] | QuantityLike = 1,
 ) -> dict[str, Quantity]:
-    """The indices and their errors, by name, ready for `invert`.
+    """Scintillation indices and their errors from photon counts, ready for `invert`.
 
-    Each count c becomes n = c / (1 − c τ/t) for a dead time τ. The photon noise, p n (1 + n τ/t), is
-    taken from the variance, and the background from the mean. Errors come from the scatter between
-    20 blocks of the record, so they hold for samples that are correlated in time.
+    Each count c becomes n = c / (1 − c τ/t) for a dead time τ. The photon noise,
+    p n (1 + n τ/t), is taken from the variance, and the background from the mean. Errors come from
+    the scatter between 20 blocks of the record, so they hold for samples that are correlated in
+    time.
 
     Parameters
     ----------
-    counts : mapping of each filter's name to (..., samples)
-        Simultaneous counts. A record with a gap, or no light above the background, gives NaN.
+    counts : mapping of str to array-like, (..., samples)
+        For each filter by name, 100 or more simultaneous counts.
+    instrument : Instrument
+        The one that counted them. All its filters must be round.
     sample_time : quantity-like [s]
-    background : mean counts in one sample from the sky, for all channels or by name
-    dead_time : quantity-like [s], likewise
-    excess_noise : p, the detector's variance over that of a Poisson count, likewise
+        t, the length of one sample.
+    background : array-like, or a mapping of str to it
+        The mean count from the sky in one sample, for all channels or for each by name.
+    dead_time : quantity-like [s], or a mapping of str to it
+        τ, for which a detector is blind after each photon, for all channels or by name.
+    excess_noise : float, or a mapping of str to it
+        p, the detector's variance over that of a Poisson count, for all channels or by name.
+
+    Returns
+    -------
+    dict of str to Quantity [dimensionless]
+        Each index (``s_A``, ``s_AB`` …), and then one sigma for each (``s_A_error`` …). A record
+        with a gap, or with no light above the background, gives NaN.
+
+    Examples
+    --------
+    A count that swings by 10% has a variance of 0.01, of which 1/1000 is taken for photon noise:
+
+    >>> disc = pr.inversion.Instrument("disc", {"A": pr.Annulus(2 * u.cm)}, 500 * u.nm, [8000])
+    >>> counts = {"A": np.tile([900, 1100], 100)}
+    >>> indices = pr.inversion.indices_from_counts(counts, disc, sample_time=1 * u.ms)
+    >>> print(f"{indices['s_A']:.4f}")
+    0.0090
     """
     duration = single(sample_time, "sample_time", kinds.duration.but(positive=True))
-    absent = [name for name in instrument.filters if name not in set(counts.keys())]
-    if absent or not all(isinstance(each, RoundFilter) for each in instrument.filters.values()):
-        raise InputError(
-            f"there are none for {', '.join(absent)}"
-            if absent
-            else "instrument: a line filter's signal is not a photon count",
-            argument="counts",
-        )
-    signals: dict[str, Array] = {}
-    noises = {}
-    for name in instrument.filters:
-        raw = to_si(counts[name], f"counts[{name!r}]", kinds.number)
-        if (
-            raw.ndim == 0
-            or raw.shape[-1] < 5 * _BLOCKS
-            or raw.shape != next(iter(signals.values()), raw).shape
-        ):
-            raise InputError(
-                f"each channel needs the same {5 * _BLOCKS} or more samples", argument="counts"
-            )
-        blind = single(_own(dead_time, name), "dead_time", kinds.duration) / duration
-        if (raw * blind >= 0.5).any():
+    channels = {}
+    for name, counted in _checked_counts(counts, instrument).items():
+        blind_share = single(_setting(dead_time, name), "dead_time", kinds.duration) / duration
+        if (counted * blind_share >= 0.5).any():
             raise InputError(
                 f"channel {name} would be blind for half of a sample or more", argument="dead_time"
             )
-        true = raw / (1 - raw * blind)
-        mean = true.mean(axis=-1, keepdims=True)
-        star = mean - to_si(_own(background, name), "background", kinds.number)[..., None]
-        star = np.where(star > 0, star, np.nan)
-        excess = single(_own(excess_noise, name), "excess_noise", kinds.number)
-        signals[name], noises[name] = (
-            (true - mean) / star,
-            excess * true * (1 + true * blind) / star**2,
+        channels[name] = _normalised(
+            counted,
+            blind_share,
+            background=to_si(_setting(background, name), "background", kinds.number),
+            excess_noise=single(_setting(excess_noise, name), "excess_noise", kinds.number),
         )
 
-    samples = {f"s_{name}": signals[name] ** 2 - noises[name] for name in signals}
-    for name, (a, b) in instrument._pairs.items():
-        samples[name] = (signals[a] - signals[b]) ** 2 - noises[a] - noises[b]
-    found = {name: values.mean(axis=-1) * u.one for name, values in samples.items()}
-    return found | {f"{name}_error": _error(values) * u.one for name, values in samples.items()}
+    # Each sample gives an estimate of each index, whose mean is the index.
+    estimates = {f"s_{name}": each.signal**2 - each.noise for name, each in channels.items()}
+    for name, pair in instrument.differential_indices.items():
+        first, second = (channels[each] for each in pair)
+        estimates[name] = (first.signal - second.signal) ** 2 - first.noise - second.noise
+    indices = {name: each.mean(axis=-1) * u.one for name, each in estimates.items()}
+    errors = {f"{name}_error": _error_of_mean(each) * u.one for name, each in estimates.items()}
+    return indices | errors
 
 
-def _own(setting: Mapping[str, QuantityLike] | QuantityLike, name: str) -> QuantityLike:
-    if isinstance(setting, Mapping) and name not in setting:
-        raise InputError(f"a setting by channel has no value for {name}")
-    return setting[name] if isinstance(setting, Mapping) else setting
+def _checked_counts(counts: Mapping[str, QuantityLike], instrument: Instrument) -> dict[str, Array]:
+    present = set(counts.keys())
+    absent = [name for name in instrument.filters if name not in present]
+    if absent:
+        raise InputError(f"there are none for {', '.join(absent)}", argument="counts")
+    if len(instrument._round_filters) < len(instrument.filters):
+        raise InputError("a line filter's signal is not a photon count", argument="instrument")
+
+    arrays = {
+        name: to_si(counts[name], f"counts[{name!r}]", kinds.number) for name in instrument.filters
+    }
+    shape, *other_shapes = {array.shape for array in arrays.values()}
+    if other_shapes or shape == () or shape[-1] < _FEWEST_SAMPLES:
+        raise InputError(
+            f"each channel needs the same {_FEWEST_SAMPLES} or more samples", argument="counts"
+        )
+    return arrays
 
 
-def _error(samples: Array) -> Array:
+def _setting(setting: Mapping[str, QuantityLike] | QuantityLike, channel: str) -> QuantityLike:
+    """One channel's value of a setting, which is given for all channels or by name."""
+    if not isinstance(setting, Mapping):
+        return setting
+    if channel not in setting:
+        raise InputError(f"a setting by channel has no value for {channel}")
+    return setting[channel]
+
+
+def _normalised(
+    counted: Array, blind_share: float, background: Array, excess_noise: float
+) -> _Channel:
+    """`blind_share` is the dead time over the sample time."""
+    photons = counted / (1 - counted * blind_share)
+    mean = photons.mean(axis=-1, keepdims=True)
+    star = mean - background[..., None]
+    star = np.where(star > 0, star, np.nan)
+    return _Channel(
+        signal=(photons - mean) / star,
+        noise=excess_noise * photons * (1 + photons * blind_share) / star**2,
+    )
+
+
+def _error_of_mean(samples: Array) -> Array:
     means = [block.mean(axis=-1) for block in np.array_split(samples, _BLOCKS, axis=-1)]
     return np.std(means, axis=0, ddof=1) / np.sqrt(_BLOCKS)

@@ -12,29 +12,51 @@ from propagation._checks import frozen, single
 from propagation._errors import InputError, RangeWarning, choose, warn
 from propagation.inversion.stellar._saturation import Saturation
 from propagation.optics import Passband, Path, SpatialFilter, effects
-from propagation.optics._weights import Weights
-from propagation.optics.scintillation import RoundFilter, Weight
+from propagation.optics.scintillation import (
+    LayerResponses,
+    RoundFilter,
+    Weight,
+    filter_weight,
+    layer_responses,
+    weak_indices,
+)
 from propagation.profiles import Profile
-from propagation.units import CN2_INTEGRAL, Quantity, QuantityLike, kinds, to_si
+from propagation.units import CN2_INTEGRAL, Array, Quantity, QuantityLike, kinds, to_si
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instrument:
-    """Spatial filters behind one telescope. `io.read_instrument` loads "mass", "ochs" or a file.
+    """Spatial filters behind one telescope, and the layers that are restored from their signals.
+
+    `io.read_instrument` gives the built-in "mass" and "ochs", or reads one from a file. To choose
+    your own by name, add it to `io.INSTRUMENTS`.
 
     Parameters
     ----------
     name : str
-    filters : mapping of names to spatial filters
-        A filter `A` gives the index `s_A`, the variance of its normalised flux.
+        What tables, figures and messages call it.
+    filters : mapping of str to SpatialFilter
+        The filters by name. A filter ``A`` gives the index ``s_A``, the variance of its normalised
+        flux.
     wavelength : quantity-like [m], or Passband
+        The light that is counted.
     layers : quantity-like [m]
-        The heights on which profiles are restored.
-    differences : pairs of names, optional
-        A pair gives the differential index `s_AB`. By default, every pair of round filters does.
-    exposure, wind : quantity-like, optional
-        Of one sample, and a typical speed of the layers, if the indices are not for zero exposure.
+        The heights on which profiles are restored, rising and above zero.
+    differences : sequence of pairs of str, optional
+        Pairs of round filters. The pair ``A``, ``B`` gives the differential index ``s_AB``, the
+        variance of the difference of their normalised fluxes. By default, every pair does.
+    exposure : quantity-like [s], optional
+        The length of one sample, if the indices are not for zero exposure. It needs a `wind`.
+    wind : quantity-like [m/s], optional
+        A typical speed of the layers, which smears the pattern during the exposure.
     saturation : Saturation, optional
+        A correction for strong scintillation, fitted for exactly these indices.
+
+    Examples
+    --------
+    >>> rings = {"A": pr.Annulus(2 * u.cm), "B": pr.Annulus(8 * u.cm, inner=4 * u.cm)}
+    >>> pr.inversion.Instrument("two rings", rings, 500 * u.nm, layers=[1, 4, 16] * u.km)
+    <Instrument two rings: s_A, s_B, s_AB>
     """
 
     name: str
@@ -57,7 +79,7 @@ class Instrument:
             )
         if (self.exposure is None) != (self.wind is None):
             raise InputError("smoothing needs both an exposure and a wind")
-        _ = self._wavelength, self._drift
+        _ = self._mean_wavelength, self._drift  # refuses bad values now, rather than on first use
         if self.saturation and self.saturation.indices != tuple(self.indices):
             raise InputError(
                 "it was fitted for other indices than this instrument's", argument="saturation"
@@ -67,53 +89,61 @@ class Instrument:
         return f"<Instrument {self.name}: {', '.join(self.indices)}>"
 
     @cached_property
-    def _pairs(self) -> dict[str, tuple[str, str]]:
-        round_ones = [name for name, each in self.filters.items() if isinstance(each, RoundFilter)]
-        pairs = {}
-        for pair in combinations(round_ones, 2) if self.differences is None else self.differences:
-            if len(pair) != 2 or pair[0] == pair[1]:
-                raise InputError(
-                    f"{pair!r} is not a pair of two filters' names", argument="differences"
-                )
-            first, second = (choose("differences", name, round_ones) for name in pair)
-            pairs[f"s_{first}{second}"] = (first, second)
-        return pairs
-
-    @cached_property
     def indices(self) -> dict[str, SpatialFilter]:
         """The name of each index, and the filter whose variance it is."""
         indices = {f"s_{name}": each for name, each in self.filters.items()}
-        for name, (first, second) in self._pairs.items():
-            indices[name] = self.filters[first] - self.filters[second]  # type: ignore[operator]
-        if len({name.lower() for name in indices}) < len(self.filters) + len(self._pairs):
+        for name, (first, second) in self.differential_indices.items():
+            indices[name] = self._round_filters[first] - self._round_filters[second]
+        # Headings of tables are read without regard to case.
+        distinct_names = {name.lower() for name in indices}
+        if len(distinct_names) < len(self.filters) + len(self.differential_indices):
             raise InputError("two indices would have one name; rename a filter", argument="filters")
         return indices
 
     @cached_property
-    def _wavelength(self) -> float:
-        light = self.wavelength
-        mean = light.mean_wavelength if isinstance(light, Passband) else light
-        return single(mean, "wavelength", kinds.wavelength)
+    def differential_indices(self) -> dict[str, tuple[str, str]]:
+        """The name of each differential index, such as ``s_AB``, and those of its two filters."""
+        names = list(self._round_filters)
+        pairs = combinations(names, 2) if self.differences is None else self.differences
+        differential = {}
+        for pair in pairs:
+            if len(pair) != 2 or pair[0] == pair[1]:
+                raise InputError(
+                    f"{pair!r} is not a pair of two filters' names", argument="differences"
+                )
+            first, second = (choose("differences", name, names) for name in pair)
+            differential[f"s_{first}{second}"] = (first, second)
+        return differential
 
-    @cached_property
-    def _drift(self) -> float:
-        if self.exposure is None:
-            return 0.0
-        return single(self.exposure, "exposure", kinds.duration) * single(
-            self.wind, "wind", kinds.speed
-        )
-
-    @cached_property
-    def _weights(self) -> dict[str, Weight]:
-        band = self.wavelength if isinstance(self.wavelength, Passband) else None
-        return {
-            name: Weight.of(each, None, band, self._drift) for name, each in self.indices.items()
-        }
+    @property
+    def mean_wavelength(self) -> Quantity:
+        """The wavelength, or the mean of the passband, in m."""
+        return self._mean_wavelength * u.m
 
     def weights(self, distances: QuantityLike) -> dict[str, Quantity]:
-        """Each index's weighting function, at distances along the line of sight."""
-        z = to_si(distances, "distances", kinds.distance)
-        return {n: w(z, self._wavelength) << CN2_INTEGRAL**-1 for n, w in self._weights.items()}
+        """Each index's weighting function W, such that the index is ∫ Cn² W ds while it is weak.
+
+        Parameters
+        ----------
+        distances : quantity-like [m]
+            Distances along the line of sight.
+
+        Returns
+        -------
+        dict of str to Quantity [m^-1/3]
+            For each index by name, W at each distance.
+
+        Examples
+        --------
+        >>> mass = pr.io.read_instrument("mass")
+        >>> print(f"{mass.weights(8 * u.km)['s_A'].value:.4g}")
+        6.587e+11
+        """
+        distance = to_si(distances, "distances", kinds.distance)
+        return {
+            name: weight(distance, self._mean_wavelength) << CN2_INTEGRAL**-1
+            for name, weight in self._index_weights.items()
+        }
 
     def observe(
         self,
@@ -125,22 +155,85 @@ class Instrument:
     ) -> dict[str, Quantity]:
         """The indices that a star would give through a profile.
 
-        They include the instrument's model of strong scintillation, if it has one and `saturation`
-        is on. Otherwise they are the weak-scintillation integrals, ∫ Cn² W ds.
+        Parameters
+        ----------
+        profile : Profile
+            One profile, or a batch. It broadcasts with `zenith` and `receiver_height`.
+        zenith : quantity-like [rad]
+            The star's angle from the zenith, with its unit.
+        receiver_height : quantity-like [m]
+            The instrument's height above the ground.
+        saturation : bool
+            Whether to apply the instrument's model of strong scintillation. If it has none, or
+            the scintillation is beyond it, there is a warning. With False, the indices are the
+            weak-scintillation integrals ∫ Cn² W ds, however large.
+
+        Returns
+        -------
+        dict of str to Quantity [dimensionless]
+            Each index by name, as `invert` takes them.
+
+        Examples
+        --------
+        >>> mass = pr.io.read_instrument("mass")
+        >>> layer = pr.profiles.Layers([8] * u.km, [1e-13])
+        >>> print(f"{mass.observe(layer, saturation=False)['s_A']:.4f}")
+        0.0659
         """
-        fx = effects(profile, Path.star(zenith, receiver_height), self._wavelength)
-        weights = Weights(
-            lambda nodes: [w(nodes.distance, self._wavelength) for w in self._weights.values()],
-            count=len(self._weights),
-            fine=True,
-        )
-        indices = np.moveaxis(fx._converged(fx._integrate(weights), "the indices"), 0, -1)
+        fx = effects(profile, Path.star(zenith, receiver_height), self._mean_wavelength)
+        weights = list(self._index_weights.values())
+        indices = weak_indices(fx, weights, warn_if_strong=saturation and not self.saturation)
         if saturation and self.saturation:
             indices = self.saturation.saturated(indices)
-            if (indices[..., 0] > self.saturation.limit).any():
+            if self.saturation._beyond_limit(indices).any():
                 warn(
                     "the scintillation is stronger than any that was tested", category=RangeWarning
                 )
-        elif saturation:
-            fx._warn_if_strong("this instrument's model")
         return {name: indices[..., i] * u.one for i, name in enumerate(self.indices)}
+
+    def _layer_responses(self, names: Sequence[str], zenith: Array) -> LayerResponses:
+        """What each layer adds to the named indices, for stars at these angles in radians."""
+        weights = [self._index_weights[name] for name in names]
+        return layer_responses(weights, self._mean_wavelength, self.layers.value, zenith)
+
+    @cached_property
+    def _round_filters(self) -> dict[str, RoundFilter]:
+        return {name: each for name, each in self.filters.items() if isinstance(each, RoundFilter)}
+
+    @property
+    def _band(self) -> Passband | None:
+        return self.wavelength if isinstance(self.wavelength, Passband) else None
+
+    @cached_property
+    def _mean_wavelength(self) -> float:
+        mean = self.wavelength if self._band is None else self._band.mean_wavelength
+        return single(mean, "wavelength", kinds.wavelength)
+
+    @cached_property
+    def _drift(self) -> float:
+        """How far the wind carries the pattern in one exposure."""
+        if self.exposure is None:
+            return 0.0
+        duration = single(self.exposure, "exposure", kinds.duration)
+        return duration * single(self.wind, "wind", kinds.speed)
+
+    @cached_property
+    def _index_weights(self) -> dict[str, Weight]:
+        return {
+            name: filter_weight(each, band=self._band, drift=self._drift)
+            for name, each in self.indices.items()
+        }
+
+
+def require_instrument(instrument: object) -> None:
+    """Refuse an argument that is not an `Instrument`, such as the name of one.
+
+    Parameters
+    ----------
+    instrument : object
+        What was passed as the instrument.
+    """
+    if not isinstance(instrument, Instrument):
+        raise InputError(
+            f"{instrument!r:.40} is not one; use io.read_instrument('mass')", argument="instrument"
+        )

@@ -1,97 +1,32 @@
 """From stellar scintillation indices to a profile."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
 
-import astropy.units as u
 import numpy as np
 
-from propagation._batch import Rows
 from propagation._checks import common_shape
-from propagation._errors import InputError, warn
-from propagation._flags import Flag, add_flag, missing_value, no_flags
+from propagation._errors import Argument, InputError
+from propagation._flags import Flag, add_flag, flagged
 from propagation.constants import STANDARD_WAVELENGTH
-from propagation.inversion.stellar import _nnls
-from propagation.inversion.stellar._instrument import Instrument
-from propagation.optics import Effects, Path, cn2_integral_from_seeing, effects
-from propagation.optics._crossings import crossings
-from propagation.optics._kolmogorov import rytov_of
+from propagation.inversion.stellar._fit import fit_layers, flag_poor_fits, flag_strong_scintillation
+from propagation.inversion.stellar._instrument import Instrument, require_instrument
+from propagation.inversion.stellar._measurements import (
+    Measurements,
+    flag_bad_rows,
+    gather,
+    usable_names,
+)
+from propagation.inversion.stellar._result import Inversion
+from propagation.inversion.stellar._saturation import Saturation
+from propagation.optics import cn2_integral_from_seeing
 from propagation.profiles import Layers
-from propagation.units import CN2_INTEGRAL, Array, Kind, Quantity, QuantityLike, Shape, kinds, to_si
+from propagation.units import CN2_INTEGRAL, Array, Quantity, QuantityLike, kinds, to_si
 
-DEFAULT_ERROR = 0.02
-_ANY_NUMBER = Kind("a number", u.one, low=-np.inf, infinite=True)
-_RELATIVE_ERROR = kinds.fraction.but(positive=True)
-_POOR_FIT = 1e-3
-"""A fit is poor where its χ² is less likely than this."""
-_WEAK = 0.3
-"""The Rytov variance beyond which an uncorrected inversion is some per cent off."""
-_BLOCK = 2048
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Inversion:
-    """The result of `invert`. Everything is referred to the zenith, and to 500 nm."""
-
-    instrument: Instrument
-    layers: Layers
-    """The layers that the instrument sees."""
-    errors: Quantity
-    """One sigma for each layer's `cn2_integral`. Those of neighbouring layers are anticorrelated."""
-    chi2: Array
-    residuals: dict[str, Array]
-    """For each index, measured less fitted, in units of its error."""
-    flag: Array
-    ground_layer: Quantity | None
-    """What a DIMM's seeing leaves over, if one was given."""
-    _total_error: Array
-    _off_zenith: bool
-
-    @cached_property
-    def _at_zenith(self) -> Effects:
-        return effects(self.layers, Path.star(), STANDARD_WAVELENGTH)
-
-    @property
-    def seeing(self) -> Quantity:
-        """Of the layers seen."""
-        return self._at_zenith.seeing
-
-    @property
-    def seeing_error(self) -> Quantity:
-        """One sigma."""
-        total = np.maximum(self._at_zenith.cn2_integral.value, 1e-300)
-        return self.seeing * 0.6 * self._total_error / total
-
-    @property
-    def theta0(self) -> Quantity:
-        return self._at_zenith.theta0
-
-    @property
-    def profile(self) -> Layers:
-        """`layers`, with the ground layer at height 0 if there is one."""
-        if self.ground_layer is None:
-            return self.layers
-        integrals = np.concatenate(
-            [self.ground_layer[..., None], self.layers.cn2_integral], axis=-1
-        )
-        return Layers(np.append(0, self.layers.heights.value), integrals)
-
-    def columns(self) -> dict[str, Any]:
-        """Every result by name, as in the table that `propagation invert` writes."""
-        columns = {"seeing": self.seeing, "seeing_error": self.seeing_error, "theta0": self.theta0}
-        if self.ground_layer is not None:
-            columns["total_seeing"] = effects(self.profile, Path.star(), STANDARD_WAVELENGTH).seeing
-            columns["cn2_integral_0m"] = self.ground_layer
-        names = [f"cn2_integral_{height:.10g}m" for height in self.layers.heights.value]
-        columns |= {name: self.layers.cn2_integral[..., i] for i, name in enumerate(names)}
-        columns |= {f"{name}_error": self.errors[..., i] for i, name in enumerate(names)}
-        return {**columns, "chi2": self.chi2}
-
-    def __repr__(self) -> str:
-        count = np.size(self.chi2)
-        return f"<Inversion of {count:,} rows: median seeing {np.nanmedian(self.seeing):.3g}>"
+_BEYOND_CORRECTION = Flag(
+    "beyond-correction", "stronger scintillation than the correction was tested for"
+)
+_EXCEEDS_TOTAL = Flag("exceeds-total", "the layers seen exceed the DIMM's total")
+_NO_TOTAL = Flag("no-total", "no DIMM seeing")
 
 
 def invert(
@@ -103,187 +38,108 @@ def invert(
     dimm_seeing: QuantityLike = None,
     saturation_correction: bool = True,
 ) -> Inversion:
-    """Restore the instrument's layers by non-negative weighted least squares.
+    """Restore an instrument's layers from its indices, by non-negative weighted least squares.
+
+    For each row, it finds the layers' integrals Jⱼ ≥ 0 that minimise
+
+        χ² = Σᵢ [(sᵢ − Σⱼ Wᵢ(zⱼ) Jⱼ sec ζⱼ) / σᵢ]²,
+
+    where the index sᵢ has the error σᵢ and the weight Wᵢ, and the light crosses layer j at the
+    distance zⱼ and the zenith angle ζⱼ. The sum of the layers is well determined. Single layers
+    are not, and neighbours trade strength.
 
     Parameters
     ----------
     indices : mapping, astropy table or pandas frame
-        The indices by name (`s_A`, `s_AB` …), and optionally their independent one-sigma errors
-        (`s_A_error` …), `zenith` and `dimm_seeing`.
-    zenith : quantity-like [deg]
-    relative_error : float
-        For each index that has no error of its own; by default 0.02, with a warning.
-    dimm_seeing : quantity-like [arcsec]
-        The total seeing, at the zenith and 500 nm, from which to add the ground layer.
+        The indices by name (``s_A``, ``s_AB`` …), at least as many as there are layers. It may also
+        hold their independent one-sigma errors (``s_A_error`` …), ``zenith`` and ``dimm_seeing``.
+    instrument : Instrument
+        The one that measured them.
+    zenith : quantity-like [rad], optional
+        The star's angle from the zenith, with its unit. By default it is that in `indices`, or 0.
+    relative_error : float, optional
+        For each index that has no error of its own. By default it is 0.02, with a warning.
+    dimm_seeing : quantity-like [rad], optional
+        The total seeing at the zenith and 500 nm, with its unit, from which to add the ground
+        layer. By default it is that in `indices`, if any.
     saturation_correction : bool
-        Correct for strong scintillation, if the instrument has a fit for it.
+        Whether to correct for strong scintillation, if the instrument has a fit for it. The
+        correction needs every index.
 
-    A row with a missing or negative index, or a star below the horizon, is NaN and flagged.
+    Returns
+    -------
+    Inversion
+        The layers at the zenith, with their errors. A row with a missing or negative index, or a
+        star below the horizon, is NaN and flagged. A single such measurement is refused.
+
+    Examples
+    --------
+    The indices of one layer, seen at 30° from the zenith, give that layer's seeing back:
+
+    >>> mass = pr.io.read_instrument("mass")
+    >>> indices = mass.observe(pr.profiles.Layers([4] * u.km, [5e-13]), zenith=30 * u.deg)
+    >>> result = pr.inversion.invert(indices, mass, zenith=30 * u.deg, relative_error=0.02)
+    >>> print(f"{result.seeing:.2f}")
+    0.83 arcsec
     """
-    if not isinstance(instrument, Instrument):
-        raise InputError(
-            f"{instrument!r:.40} is not one; use io.read_instrument('mass')", argument="instrument"
-        )
+    require_instrument(instrument)
+    names = usable_names(indices, instrument)
     present = set(indices.keys())
-    names = _usable_indices(present, instrument)
     if zenith is None:
         zenith = indices["zenith"] if "zenith" in present else 0
     if dimm_seeing is None and "dimm_seeing" in present:
         dimm_seeing = indices["dimm_seeing"]
-    angle = to_si(zenith, "zenith", kinds.zenith)
-    measured, errors, angle, shape = _stacked(indices, names, relative_error, angle)
-    flags = _bad_rows(names, measured, errors, angle)
-    good = flags == ""
+    measured = gather(indices, names, zenith, relative_error)
+    flags = flag_bad_rows(measured)
+    usable = ~flagged(flags)
 
     saturation = instrument.saturation if saturation_correction else None
-    if saturation and len(names) < len(saturation.indices):
-        raise InputError(
-            "the saturation correction needs every index; give --no-saturation-correction"
-        )
     if saturation:
-        add_flag(
-            flags,
-            good & (measured[:, 0] > saturation.limit),
-            Flag("beyond-correction", "stronger scintillation than the correction was tested for"),
-        )
-        measured[good], errors[good] = saturation.corrected(measured[good], errors[good])
+        _correct(measured, usable, saturation, flags)
+    shape = measured.shape
+    if shape == () and not usable.all():
+        raise InputError(f"the indices cannot be inverted: {flags.item()}")
 
-    found = _fit(instrument, names, measured, errors, angle, np.flatnonzero(good))
-    _flag_fits(flags, found, len(names), corrected=saturation is not None)
-    integrals = found["values"].reshape(*shape, -1)
-    if not shape and not good.all():
-        raise InputError(f"the indices cannot be inverted: {flags[0]}")
-    flags, ground = flags.reshape(shape), None
-    if dimm_seeing is not None:
-        total = cn2_integral_from_seeing.si(
-            to_si(dimm_seeing, "dimm_seeing", kinds.seeing), STANDARD_WAVELENGTH
-        )
-        common_shape(dimm_seeing=total.shape, indices=shape)
-        left_over = total - integrals.sum(axis=-1)
-        add_flag(
-            flags, left_over < 0, Flag("exceeds-total", "the layers seen exceed the DIMM's total")
-        )
-        add_flag(flags, np.isnan(total), Flag("no-total", "no DIMM seeing"))
-        ground = np.maximum(left_over, 0) * CN2_INTEGRAL
+    fit = fit_layers(instrument, measured, usable)
+    flag_poor_fits(flags, fit)
+    if not saturation:
+        flag_strong_scintillation(flags, fit)
+
+    flags, by_layer = flags.reshape(shape), (*shape, instrument.layers.size)
+    integrals = fit.integrals.reshape(by_layer)
+    ground_layer = None if dimm_seeing is None else _ground_layer(dimm_seeing, integrals, flags)
     return Inversion(
-        instrument,
-        Layers(instrument.layers, integrals << CN2_INTEGRAL),
-        found["errors"].reshape(*shape, -1) << CN2_INTEGRAL,
-        found["chi2"].reshape(shape),
-        {name: found["residuals"][:, i].reshape(shape) for i, name in enumerate(names)},
-        flags[()],
-        ground,
-        found["total_error"].reshape(shape),
-        bool(np.any(angle > 0)),
+        instrument=instrument,
+        layers=Layers(instrument.layers, integrals << CN2_INTEGRAL),
+        errors=fit.errors.reshape(by_layer) << CN2_INTEGRAL,
+        chi2=fit.chi2.reshape(shape),
+        residuals={name: fit.residuals[:, i].reshape(shape) for i, name in enumerate(names)},
+        flag=flags[()],
+        ground_layer=ground_layer,
+        _total_error=fit.total_error.reshape(shape),
+        _off_zenith=bool(np.any(measured.zenith > 0)),
     )
 
 
-def _usable_indices(present: set[str], instrument: Instrument) -> list[str]:
-    names = [name for name in instrument.indices if name in present]
-    absent = ", ".join(name for name in instrument.indices if name not in present)
-    if len(names) < instrument.layers.size:
+def _correct(measured: Measurements, usable: Array, saturation: Saturation, flags: Array) -> None:
+    """Correct the usable rows for saturation, and flag those beyond its limit, in place."""
+    if len(measured.names) < len(saturation.indices):
         raise InputError(
-            f"{instrument.layers.size} layers need as many indices, and there are {len(names)}"
-            + (f"; these are absent: {absent}" if absent else "")
+            "the saturation correction needs every index; give ",
+            Argument("saturation_correction", False),
         )
-    if absent:
-        warn(f"these indices are absent, and the rest are used: {absent}")
-    return names
+    indices, errors = measured.indices, measured.errors
+    add_flag(flags, usable & saturation._beyond_limit(indices), _BEYOND_CORRECTION)
+    indices[usable], errors[usable] = saturation.corrected(indices[usable], errors[usable])
 
 
-def _stacked(
-    indices: Mapping[str, QuantityLike],
-    names: list[str],
-    relative_error: QuantityLike,
-    angle: Array,
-) -> tuple[Array, Array, Array, Shape]:
-    """The indices and errors as (row, index), the angles as (row,), and the batch's shape."""
-    present = set(indices.keys())
-    values = [to_si(indices[name], name, _ANY_NUMBER) for name in names]
-    if relative_error is None and any(f"{name}_error" not in present for name in names):
-        warn(f"the indices' errors are taken as {DEFAULT_ERROR:.0%}; --relative-error sets that")
-    share = to_si(
-        DEFAULT_ERROR if relative_error is None else relative_error,
-        "relative_error",
-        _RELATIVE_ERROR,
-    )
-    errors = [
-        to_si(indices[key], key, _ANY_NUMBER)
-        if (key := f"{name}_error") in present
-        else share * value
-        for name, value in zip(names, values, strict=True)
-    ]
-    shapes = {
-        name: np.broadcast(v, e).shape for name, v, e in zip(names, values, errors, strict=True)
-    }
-    shape = common_shape(**shapes, zenith=angle.shape)
-    measured, spread = (
-        np.stack([np.broadcast_to(column, shape).ravel() for column in columns], axis=-1)
-        for columns in (values, errors)
-    )
-    return measured, spread, np.broadcast_to(angle, shape).ravel(), shape
-
-
-def _bad_rows(names: list[str], measured: Array, errors: Array, angle: Array) -> Array:
-    flags = no_flags(len(measured))
-    for name, value, error in zip(names, measured.T, errors.T, strict=True):
-        add_flag(flags, np.isnan(value), missing_value(name))
-        add_flag(flags, value < 0, Flag("negative", f"{name} is negative"))
-        add_flag(flags, value > 20, Flag("impossible", f"{name} is impossibly large"))
-        add_flag(
-            flags,
-            (value >= 0) & ~((error > 1e-30) & (error < 1e30)),
-            Flag("no-error", f"{name} has no usable error"),
-        )
-    add_flag(flags, np.isnan(angle), missing_value("zenith"))
-    add_flag(flags, angle >= np.pi / 2, Flag("below-horizon", "the star is below the horizon"))
-    return flags
-
-
-def _fit(
-    instrument: Instrument,
-    names: list[str],
-    measured: Array,
-    errors: Array,
-    angle: Array,
-    good: Array,
-) -> dict[str, Array]:
-    count, heights = len(measured), instrument.layers.value
-    widths = {"values": heights.size, "errors": heights.size, "residuals": len(names)}
-    found = {name: np.full((count, width), np.nan) for name, width in widths.items()}
-    found |= {name: np.full(count, np.nan) for name in ("total_error", "chi2", "free", "rytov")}
-    for start in range(0, good.size, _BLOCK):
-        rows = good[start : start + _BLOCK]
-        angles, which = np.unique(angle[rows], return_inverse=True)
-        weights, point = _design(instrument, names, angles)
-        design, data = weights[which] / errors[rows, :, None], measured[rows] / errors[rows]
-        solution = _nnls.solve(design, data)
-        for name, values in vars(solution).items():
-            found[name][rows] = values
-        found["residuals"][rows] = data - (design @ solution.values[..., None])[..., 0]
-        found["rytov"][rows] = (point[which] * solution.values).sum(axis=1)
-    return found
-
-
-def _design(instrument: Instrument, names: list[str], angles: Array) -> tuple[Array, Array]:
-    """What a unit of each layer adds: to each index (angle, index, layer), and to the Rytov variance."""
-    heights, light = instrument.layers.value, instrument._wavelength
-    path, everything = Path.star(angles * u.rad), Rows(angles.shape, np.arange(angles.size))
-    nodes, _, secant = crossings(Layers(heights, np.zeros(heights.size)), path, everything)
-    distance, secant = nodes.distance.reshape(angles.size, -1), secant.reshape(angles.size, -1)
-    weights = np.stack(
-        [instrument._weights[name](distance, light) * secant for name in names], axis=1
-    )
-    return weights, rytov_of(distance ** (5 / 6) * secant, light)
-
-
-def _flag_fits(flags: Array, found: dict[str, Array], count: int, corrected: bool) -> None:
-    from scipy.special import chdtri
-
-    limits = np.append(np.inf, chdtri(np.arange(1, count + 1), _POOR_FIT))
-    freedom = np.nan_to_num(count - found["free"]).astype(int)
-    add_flag(flags, found["chi2"] > limits[freedom], Flag("poor-fit", "poor fit"))
-    if not corrected:
-        add_flag(
-            flags, found["rytov"] > _WEAK, Flag("saturated", "strong scintillation, not corrected")
-        )
+def _ground_layer(dimm_seeing: QuantityLike, integrals: Array, flags: Array) -> Quantity:
+    """What the DIMM's total leaves over from the layers. It adds to the flags in place."""
+    seeing = to_si(dimm_seeing, "dimm_seeing", kinds.seeing)
+    if common_shape(dimm_seeing=seeing.shape, indices=flags.shape) != flags.shape:
+        raise InputError("give a single one, or one for each row", argument="dimm_seeing")
+    total = cn2_integral_from_seeing.si(seeing, STANDARD_WAVELENGTH)
+    left_over = total - integrals.sum(axis=-1)
+    add_flag(flags, left_over < 0, _EXCEEDS_TOTAL)
+    add_flag(flags, np.isnan(total), _NO_TOTAL)
+    return np.maximum(left_over, 0) * CN2_INTEGRAL

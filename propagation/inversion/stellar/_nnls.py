@@ -6,49 +6,72 @@ import numpy as np
 
 from propagation.units import Array
 
-_EXCHANGES = 6
+_MOST_EXCHANGES = 6
+"""The steps of pivoting, after which a row that has not settled is solved alone."""
 
 
 @dataclass(frozen=True)
 class Solution:
+    """The answer to each problem. The first axis of every field runs over the problems."""
+
     values: Array
     errors: Array
     """One sigma for each value."""
     total_error: Array
     """One sigma for their sum."""
+    residuals: Array
+    """The data less the fit."""
     chi2: Array
-    free: Array
+    free_count: Array
     """How many values are above zero."""
 
 
 def solve(design: Array, data: Array) -> Solution:
-    """Minimise |design x − data| over x ≥ 0, for each row. Both are in units of the data's errors.
+    """Minimise ‖design x − data‖ over x ≥ 0, for each row. Both are in units of the data's errors.
 
     Whole sets of values are freed or fixed at once (block principal pivoting). That settles most
     rows in a few steps; scipy's one-at-a-time method takes the rest.
     """
     from scipy.optimize import nnls
 
+    # The work is done with columns of unit length.
     norm = np.sqrt(np.einsum("rij,rij->rj", design, design))
     design = design / norm[:, None, :]
     transposed = design.transpose(0, 2, 1)
-    gram, target = transposed @ design, (transposed @ data[..., None])[..., 0]
-    values, free = np.zeros(target.shape), np.ones(target.shape, bool)
-    todo = np.arange(len(data))
-    for _ in range(_EXCHANGES):
-        own, wanted, chosen = gram[todo], target[todo], free[todo]
-        trial = np.linalg.solve(_restricted(own, chosen), (wanted * chosen)[..., None])
-        gradient = (own @ trial)[..., 0] - wanted
-        slack = 1e-13 * np.abs(wanted).max(axis=1, keepdims=True)
-        wrong = np.where(chosen, trial[..., 0] < 0, gradient < -slack)
-        values[todo], free[todo] = trial[..., 0], chosen ^ wrong
-        todo = todo[wrong.any(axis=1)]
-    for row in todo:
-        values[row] = nnls(design[row], data[row], maxiter=100 * design.shape[-1])[0]
+    gram, target = transposed @ design, _times(transposed, data)
+
+    values, unsettled = _pivot(gram, target)
+    for row in unsettled:
+        values[row], _ = nnls(design[row], data[row], maxiter=100 * design.shape[-1])
+
     free = values > 0
-    residual = (design @ values[..., None])[..., 0] - data
+    residuals = data - _times(design, values)
     errors, total_error = _uncertainties(gram, free, norm)
-    return Solution(values / norm, errors, total_error, (residual**2).sum(axis=1), free.sum(axis=1))
+    return Solution(
+        values=values / norm,
+        errors=errors,
+        total_error=total_error,
+        residuals=residuals,
+        chi2=(residuals**2).sum(axis=1),
+        free_count=free.sum(axis=1),
+    )
+
+
+def _pivot(gram: Array, target: Array) -> tuple[Array, Array]:
+    """Solve the normal equations, gram x = target, over x ≥ 0. Gives x, and the unsettled rows."""
+    values, free = np.zeros(target.shape), np.ones(target.shape, bool)
+    rows = np.arange(len(target))
+    for _ in range(_MOST_EXCHANGES):
+        own_gram, own_target, own_free = gram[rows], target[rows], free[rows]
+        right_side = (own_target * own_free)[..., None]
+        trial = np.linalg.solve(_restricted(own_gram, own_free), right_side)[..., 0]
+        # A free value must not be negative, and a fixed one must not improve the fit by rising.
+        gradient = _times(own_gram, trial) - own_target
+        slack = 1e-13 * np.abs(own_target).max(axis=1, keepdims=True)
+        misplaced = np.where(own_free, trial < 0, gradient < -slack)
+        values[rows], free[rows] = trial, own_free ^ misplaced
+        rows = rows[misplaced.any(axis=1)]
+    return values, rows
 
 
 def _restricted(gram: Array, free: Array) -> Array:
@@ -60,11 +83,20 @@ def _restricted(gram: Array, free: Array) -> Array:
 
 
 def _uncertainties(gram: Array, free: Array, norm: Array) -> tuple[Array, Array]:
-    """From the covariance of the free values; for one at zero, its error were it alone set free."""
+    """One sigma for each value, and for their sum, from the covariance of the free values.
+
+    A value at zero has the error that it would have if it alone were set free.
+    """
     covariance = np.linalg.inv(_restricted(gram, free)) * free[:, :, None]
-    mimicked = covariance @ gram
-    unexplained = np.maximum(1 - np.einsum("rij,rij->rj", gram, mimicked), 1e-15)
+    # That error grows with the part of its column which the free columns can mimic.
+    mimicked = np.einsum("rij,rij->rj", gram, covariance @ gram)
+    unexplained = np.maximum(1 - mimicked, 1e-15)
     variance = np.where(free, np.einsum("rii->ri", covariance), 1 / unexplained)
-    each = 1 / norm
-    total = np.einsum("ri,ri->r", each, (covariance @ each[..., None])[..., 0])
-    return np.sqrt(np.abs(variance)) / norm, np.sqrt(np.abs(total))
+    scale = 1 / norm
+    total_variance = np.einsum("ri,ri->r", scale, _times(covariance, scale))
+    return np.sqrt(np.abs(variance)) / norm, np.sqrt(np.abs(total_variance))
+
+
+def _times(matrices: Array, vectors: Array) -> Array:
+    """Each row's matrix times its vector."""
+    return (matrices @ vectors[..., None])[..., 0]

@@ -7,28 +7,50 @@ import numpy as np
 from propagation._errors import InputError
 from propagation.units import Array
 
-_FITTED_BEYOND_LIMIT = 1.25
+FITTED_BEYOND_LIMIT = 1.25
+"""A correction is fitted up to this many times its `limit`, and is held constant beyond that."""
+
+_MOST_STEPS, _STEP_SHARE, _TOLERANCE = 300, 0.3, 1e-12
+"""Of the damped iteration that undoes the correction."""
 
 
-def terms(indices: Array) -> Array:
-    """What the logarithm of the correction is linear in: each index s, s s₁ and √(s s₁)."""
+def correction_terms(indices: Array) -> Array:
+    """The terms in which the logarithm of a `Saturation`'s correction is linear.
+
+    Parameters
+    ----------
+    indices : ndarray, (..., n)
+        The measured indices s, of which the first is s₁.
+
+    Returns
+    -------
+    ndarray, (..., 3n)
+        Each s, then each s s₁, and then each √(s s₁).
+    """
     with_first = indices * indices[..., :1]
     return np.concatenate([indices, with_first, np.sqrt(with_first)], axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
 class Saturation:
-    """A fit to wave-optics simulation of one instrument, made by tools/fit_saturation.py.
+    """One instrument's correction for strong scintillation, fitted to wave-optics simulation.
 
-    linear index i = measured index i × exp(Σ_j coefficients[i, j] term_j), where the terms are the
-    measured indices, then each of them times the first, and then the square roots of those.
+    Linear index i is measured index i times exp(Σⱼ coefficients[i, j] termⱼ). The terms are the
+    measured indices, then each of them times the first, and then the square roots of those
+    products. Beyond 1.25 times the `limit`, the factor grows no further. The script
+    ``tools/fit_saturation.py`` makes the fit.
 
     Parameters
     ----------
-    indices : their names, in order. The first is that of the smallest aperture.
-    coefficients : (n, 3n)
-    limit : the greatest first index at which the fit was tested.
-    scatter : the fit's relative error over the first index. It is added to each index's error.
+    indices : tuple of str
+        The names of the n indices, in order. The first is that of the smallest aperture.
+    coefficients : ndarray, (n, 3n)
+        A row for each index, and a column for each term.
+    limit : float
+        The greatest first index at which the fit was tested.
+    scatter : float
+        The fit's relative error, over the first index. It is added to each index's own error, in
+        quadrature.
     """
 
     indices: tuple[str, ...]
@@ -46,25 +68,55 @@ class Saturation:
                 f"it needs {count} rows of {3 * count} coefficients", argument="saturation"
             )
 
+    def corrected(self, measured: Array, errors: Array) -> tuple[Array, Array]:
+        """Turn measured indices into those that weak-scintillation theory would give.
+
+        Parameters
+        ----------
+        measured : ndarray, (..., n)
+            The indices, in the order of `indices`.
+        errors : ndarray, (..., n)
+            One sigma for each.
+
+        Returns
+        -------
+        linear : ndarray, (..., n)
+            The corrected indices.
+        errors : ndarray, (..., n)
+            One sigma for each, with the fit's own scatter.
+        """
+        factor = self._factor(measured)
+        error_of_fit = self.scatter * measured[..., :1] * measured
+        return measured * factor, factor * np.hypot(errors, error_of_fit)
+
+    def saturated(self, linear: Array) -> Array:
+        """Turn the indices of weak-scintillation theory into those that would be measured.
+
+        Parameters
+        ----------
+        linear : ndarray, (..., n)
+            The integrals ∫ Cn² W ds, in the order of `indices`.
+
+        Returns
+        -------
+        ndarray, (..., n)
+            The indices that `corrected` turns back into these.
+        """
+        measured = linear / (1 + linear[..., :1])
+        for _ in range(_MOST_STEPS):
+            change = linear / self._factor(measured) - measured
+            measured = measured + _STEP_SHARE * change
+            if not (np.abs(change) > _TOLERANCE * measured).any():
+                break
+        return measured
+
+    def _beyond_limit(self, measured: Array) -> Array:
+        """Where the scintillation is stronger than any at which the fit was tested."""
+        return measured[..., 0] > self.limit
+
     def _factor(self, measured: Array) -> Array:
         # A polynomial must not be followed far beyond its data.
         largest = np.maximum(measured.max(axis=-1, keepdims=True), 1e-300)
-        held = np.minimum(_FITTED_BEYOND_LIMIT * self.limit / largest, 1)
-        return np.exp(terms(np.abs(measured) * held) @ np.transpose(self.coefficients))
-
-    def corrected(self, measured: Array, errors: Array) -> tuple[Array, Array]:
-        """The linear indices, and their errors."""
-        factor = self._factor(measured)
-        return measured * factor, factor * np.hypot(
-            errors, self.scatter * measured[..., :1] * measured
-        )
-
-    def saturated(self, linear: Array) -> Array:
-        """The indices that would be measured."""
-        measured = linear / (1 + linear[..., :1])
-        for _ in range(300):
-            change = linear / self._factor(measured) - measured
-            measured = measured + 0.3 * change
-            if not (np.abs(change) > 1e-12 * measured).any():
-                break
-        return measured
+        shrinkage = np.minimum(FITTED_BEYOND_LIMIT * self.limit / largest, 1)
+        terms = correction_terms(np.abs(measured) * shrinkage)
+        return np.exp(terms @ np.transpose(self.coefficients))

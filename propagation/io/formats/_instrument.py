@@ -1,87 +1,168 @@
-"""Scintillation instruments, as TOML files. docs/formats.md describes the format."""
+"""Scintillation instruments, as TOML files. The manual's Formats page describes them."""
 
 import os
 from importlib.resources import files
 
 import numpy as np
 
-from propagation._errors import InputError, choose
+from propagation._errors import InputError
 from propagation.inversion import Instrument, Saturation
+from propagation.io.formats._instruments import BUILT_IN, INSTRUMENTS
 from propagation.io.formats._toml import Section, toml_file
 from propagation.io.tables import File, Source
 from propagation.optics import Annulus, LineFilter, Passband, RadialFilter, SpatialFilter
-from propagation.units import QuantityLike, kinds
+from propagation.units import Quantity, kinds
 
 FORMAT_VERSION = 1
-_BUILT_IN = ("mass", "ochs")
 _KEYS = (
-    *("name", "wavelength", "passband", "layers", "filters", "differences"),
-    *("exposure", "wind", "saturation"),
+    "name",
+    "wavelength",
+    "passband",
+    "layers",
+    "filters",
+    "differences",
+    "exposure",
+    "wind",
+    "saturation",
 )
+_FILTER_KEYS = ("outer", "inner", "period", "length", "radius", "transmission")
+_SIGNED_NUMBER = kinds.number.but(low=-np.inf)
 
 
 def read_instrument(name_or_file: File) -> Instrument:
-    """The built-in "mass" or "ochs", or the instrument in a TOML file."""
-    name = os.fspath(name_or_file)
-    if name.lower() in _BUILT_IN or not (os.path.exists(name) or "." in name or os.sep in name):
-        name = choose("instrument", name.lower(), _BUILT_IN)
-        source = Source(
-            name, (files("propagation.io.formats") / f"instruments/{name}.toml").read_bytes()
-        )
-    else:
-        source = Source.open(name)
-    with toml_file(source, FORMAT_VERSION) as top:
-        filters = top.only(_KEYS).section("filters")
-        differences = (
-            top.raw("differences", list, "a list of pairs") if "differences" in top else None
-        )
-        if any(not isinstance(pair, list | str) for pair in differences or ()):
-            raise InputError('differences: give pairs of names, such as [["A", "B"]]')
-        return Instrument(
-            top.text("name") if "name" in top else source.name,
-            {key: _filter(filters.section(key)) for key in filters.content},
-            light_from(top),
-            top.quantities("layers", kinds.length),
-            differences=differences,
-            saturation=_saturation(top.section("saturation")) if "saturation" in top else None,
-            **top.given(exposure=kinds.duration, wind=kinds.speed),
-        )
+    """Find a scintillation instrument by its name, or read one from a TOML file.
+
+    Parameters
+    ----------
+    name_or_file : str or path
+        The built-in "mass" or "ochs", a file as on the manual's Formats page, or a name that was
+        added to `INSTRUMENTS`. They are tried in that order. A name in lower case may be typed in
+        any case.
+
+    Returns
+    -------
+    Instrument
+        The instrument. The built-in "mass" is for 500 nm and zero exposure, and the passband of
+        "ochs" is an assumed one.
+
+    Examples
+    --------
+    >>> pr.io.read_instrument("mass")
+    <Instrument mass: s_A, s_B, s_C, s_D, s_AB, s_AC, s_AD, s_BC, s_BD, s_CD>
+
+    An instrument of your own:
+
+    >>> rings = {"A": pr.Annulus(2 * u.cm), "B": pr.Annulus(8 * u.cm, inner=4 * u.cm)}
+    >>> own = pr.inversion.Instrument("rings", rings, 500 * u.nm, layers=[1, 8] * u.km)
+    >>> _ = pr.io.INSTRUMENTS.register("rings", own)
+    >>> pr.io.read_instrument("rings")
+    <Instrument rings: s_A, s_B, s_AB>
+    >>> pr.io.INSTRUMENTS.unregister("rings")
+    """
+    text = os.fspath(name_or_file)
+    if text.lower() in BUILT_IN:
+        # It is read afresh, so that a change to one caller's filters cannot reach the next.
+        return _instrument_in(_built_in_file(text.lower()))
+    if os.path.isfile(text):
+        return _instrument_in(Source.open(text))
+
+    name = text if text in INSTRUMENTS else text.lower()
+    looks_like_path = os.path.exists(text) or "." in text or os.sep in text
+    if looks_like_path and name not in INSTRUMENTS:
+        return _instrument_in(Source.open(text))  # a pipe is read, and a missing file is named
+    return INSTRUMENTS.named(name)
 
 
-def light_from(section: Section) -> QuantityLike | Passband:
-    """A `wavelength`, or a `[passband]`."""
+def light_from(section: Section) -> Quantity | Passband:
+    """Read a `wavelength`, or a ``[passband]`` in its place.
+
+    Parameters
+    ----------
+    section : Section
+        The part of a TOML file that has one of the two.
+
+    Returns
+    -------
+    Quantity [m], or Passband
+        The light.
+    """
     if "passband" not in section:
         return section.quantity("wavelength", kinds.wavelength)
     if "wavelength" in section:
         raise InputError(f"give {section.prefix}wavelength or a passband, not both")
     band = section.section("passband").only(("wavelength", "response", "spectrum", "temperature"))
     return Passband(
-        band.quantities("wavelength", kinds.wavelength),
-        band.quantities("response", kinds.number),
-        band.quantities("spectrum", kinds.number) if "spectrum" in band else None,
+        wavelength=band.quantities("wavelength", kinds.wavelength),
+        response=band.quantities("response", kinds.number),
+        spectrum=band.quantities("spectrum", kinds.number) if "spectrum" in band else None,
         **band.given(temperature=kinds.star_temperature),
     )
 
 
-def _filter(section: Section) -> SpatialFilter:
-    section.only(("outer", "inner", "period", "length", "radius", "transmission"))
-    if "period" in section:
-        return LineFilter(
-            **section.only(LineFilter.parameter_kinds).given(**LineFilter.parameter_kinds)
+def _built_in_file(name: str) -> Source:
+    file = files("propagation.io.formats") / f"instruments/{name}.toml"
+    return Source(name, file.read_bytes())
+
+
+def _instrument_in(source: Source) -> Instrument:
+    with toml_file(source, FORMAT_VERSION) as top:
+        filters = top.only(_KEYS).section("filters")
+        differences = _differences(top) if "differences" in top else None
+        return Instrument(
+            name=top.text("name") if "name" in top else source.name,
+            filters={key: _filter(filters.section(key)) for key in filters.content},
+            wavelength=light_from(top),
+            layers=top.quantities("layers", kinds.length),
+            differences=differences,
+            saturation=_saturation(top.section("saturation")) if "saturation" in top else None,
+            **top.given(exposure=kinds.duration, wind=kinds.speed),
         )
+
+
+def _differences(top: Section) -> list[list[str] | str]:
+    pairs = top.raw("differences", list, "a list of pairs")
+    if not all(isinstance(pair, list | str) for pair in pairs):
+        raise InputError('give pairs of names, such as [["A", "B"]]', argument="differences")
+    return pairs
+
+
+def _filter(section: Section) -> SpatialFilter:
+    """A filter's keys tell which sort it is."""
+    section.only(_FILTER_KEYS)
+    if "period" in section:
+        return _line_filter(section)
     if "radius" in section:
-        section.only(("radius", "transmission"))
-        passed = section.quantities("transmission", kinds.number.but(low=-np.inf))
-        return RadialFilter(section.quantities("radius", kinds.distance), passed)
-    section.only(Annulus.parameter_kinds).quantity("outer", kinds.aperture)
-    return Annulus(**section.given(**Annulus.parameter_kinds))
+        return _radial_filter(section)
+    return _annulus(section)
+
+
+def _line_filter(section: Section) -> LineFilter:
+    section.only(LineFilter.parameter_kinds)
+    return LineFilter(**section.given(**LineFilter.parameter_kinds))
+
+
+def _radial_filter(section: Section) -> RadialFilter:
+    section.only(("radius", "transmission"))
+    transmission = section.quantities("transmission", _SIGNED_NUMBER)
+    return RadialFilter(section.quantities("radius", kinds.distance), transmission)
+
+
+def _annulus(section: Section) -> Annulus:
+    section.only(Annulus.parameter_kinds)
+    outer = section.quantity("outer", Annulus.parameter_kinds["outer"])
+    return Annulus(outer, **section.given(inner=Annulus.parameter_kinds["inner"]))
 
 
 def _saturation(section: Section) -> Saturation:
-    rows = section.only(("limit", "scatter", "coefficients")).section("coefficients")
-    numbers = [rows.quantities(name, kinds.number.but(low=-np.inf)).value for name in rows.content]
-    if len({row.size for row in numbers}) != 1:
+    by_index = section.only(("limit", "scatter", "coefficients")).section("coefficients")
+    rows = [by_index.quantities(name, _SIGNED_NUMBER).value for name in by_index.content]
+    if len({row.size for row in rows}) != 1:
         raise InputError("saturation.coefficients: each index needs a list of the same length")
-    limit = section.quantity("limit", kinds.number.but(positive=True)).value
+    limit = section.quantity("limit", kinds.number.but(positive=True))
     scatter = section.quantity("scatter", kinds.number) if "scatter" in section else 0
-    return Saturation(tuple(rows.content), np.array(numbers), float(limit), float(scatter))
+    return Saturation(
+        indices=tuple(by_index.content),
+        coefficients=np.array(rows),
+        limit=float(limit),
+        scatter=float(scatter),
+    )

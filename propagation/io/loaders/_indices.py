@@ -4,43 +4,91 @@ from typing import Any
 
 import astropy.units as u
 
-from propagation._errors import InputError
+from propagation._errors import Argument, InputError
 from propagation.inversion import Instrument
+from propagation.inversion.stellar import require_instrument
 from propagation.io.formats import is_maunakea, seeing_table
 from propagation.io.tables import File, Source, Table, TableOptions, is_file, open_table, read_table
 from propagation.studies import Record
 
+_USUAL_UNITS = {"zenith": u.deg, "seeing": u.arcsec, "dimm_seeing": u.arcsec}
+"""The columns that a record keeps in another unit than SI."""
+
 
 def read_indices(file: File | Any, instrument: Instrument, **options: Any) -> Record:
-    """A table of an instrument's indices, with any of their errors, `zenith` and `dimm_seeing`."""
-    names = [*instrument.indices, *(f"{name}_error" for name in instrument.indices)]
-    names += ["zenith", "dimm_seeing"]
+    """Read a table of an instrument's scintillation indices, for `studies.invert_record`.
+
+    Parameters
+    ----------
+    file : str, path, pandas frame, astropy table or dict of columns
+        A table with one or more of the indices (``s_A``, ``s_AB`` …). It may also have their errors
+        (``s_A_error`` …), ``zenith``, ``dimm_seeing`` and a time.
+    instrument : Instrument
+        The one that measured them, which says what they are called.
+    **options
+        Those of `TableOptions`, such as `columns` and `timezone`.
+
+    Returns
+    -------
+    Record
+        Those of the columns that the table has, with ``zenith`` in degrees and ``dimm_seeing`` in
+        arcsec. Its other columns are carried along.
+
+    Examples
+    --------
+    >>> night = pr.io.read_indices("examples/mass-night.csv", pr.io.read_instrument("mass"))
+    >>> print(night.columns["s_A"][:2])
+    [0.2276 0.2315]
+    """
+    require_instrument(instrument)
+    errors = [f"{name}_error" for name in instrument.indices]
+    names = [*instrument.indices, *errors, "zenith", "dimm_seeing"]
     table = open_table(file, [*names, "time", "date"], TableOptions(**options))
     if not any(name in table for name in instrument.indices):
         raise InputError(
             f"{table.file}: none of {', '.join(instrument.indices)} is among {table.all_headings}; "
-            "is it for another --instrument?"
+            "is it for another ",
+            Argument("instrument"),
+            "?",
         )
     return as_record(table, names)
 
 
 def read_seeing(file: File | Any, **options: Any) -> Record:
-    """A table of `time` and `seeing`, or a Maunakea `.dimm.dat` or `.mass.dat` file."""
-    settings, names = TableOptions(**options), ("time", "date", "seeing")
-    if not is_file(file):
-        table = open_table(file, names, settings)
-    elif (source := Source.open(file)).container is None and is_maunakea(source):
-        table = seeing_table(source, settings)
-    else:
-        table = read_table(source, names, settings)
-    table.heading("seeing")
+    """Read a log of seeing, such as a DIMM's.
+
+    Parameters
+    ----------
+    file : str, path, pandas frame, astropy table or dict of columns
+        A table of ``time`` and ``seeing``, or a Maunakea ``.dimm.dat`` or ``.mass.dat`` file.
+    **options
+        Those of `TableOptions`, such as `columns` and `timezone`.
+
+    Returns
+    -------
+    Record
+        The column ``seeing`` in arcsec, with the times. Other columns are carried along.
+    """
+    table = _open_seeing(file, TableOptions(**options))
+    table.heading("seeing")  # refuses a table that has no such column
     return as_record(table, ["seeing"])
 
 
+def _open_seeing(file: File | Any, options: TableOptions) -> Table:
+    names = ("time", "date", "seeing")
+    if not is_file(file):
+        return open_table(file, names, options)
+    source = Source.open(file)
+    if source.container is None and is_maunakea(source):
+        return seeing_table(source, options)
+    return read_table(source, names, options)
+
+
 def as_record(table: Table, names: list[str]) -> Record:
-    """Those of the named columns that a table has."""
+    """A record of those of the named columns that a table has, with its times and flags."""
     columns = {name: table.quantity(name) for name in names if name in table}
-    for name in columns.keys() & {"zenith", "seeing", "dimm_seeing"}:
-        columns[name] = columns[name].to(u.deg if name == "zenith" else u.arcsec)
+    for name, unit in _USUAL_UNITS.items():
+        if name in columns:
+            columns[name] = columns[name].to(unit)
     time = table.times() if "time" in table or "date" in table else None
-    return Record(columns, time, table.report(), table.others())
+    return Record(columns, time, flag=table.report(), carried=table.others())

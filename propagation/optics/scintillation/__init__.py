@@ -13,7 +13,10 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "RoundFilter",
             "SpatialFilter",
         ],
+        "_spectra": ["passed_power", "phase_spectrum"],
+        "_starlight": ["LayerResponses", "flux_noise", "layer_responses", "weak_indices"],
         "_two_apertures": ["TwoApertures"],
-        "_weighting": ["Weight", "weighting_function"],
+        "_weight": ["Weight"],
+        "_weighting": ["filter_weight", "weighting_function"],
     },
 )

@@ -4,6 +4,13 @@ from ._filters import LineFilter as LineFilter
 from ._filters import RadialFilter as RadialFilter
 from ._filters import RoundFilter as RoundFilter
 from ._filters import SpatialFilter as SpatialFilter
+from ._spectra import passed_power as passed_power
+from ._spectra import phase_spectrum as phase_spectrum
+from ._starlight import LayerResponses as LayerResponses
+from ._starlight import flux_noise as flux_noise
+from ._starlight import layer_responses as layer_responses
+from ._starlight import weak_indices as weak_indices
 from ._two_apertures import TwoApertures as TwoApertures
-from ._weighting import Weight as Weight
+from ._weight import Weight as Weight
+from ._weighting import filter_weight as filter_weight
 from ._weighting import weighting_function as weighting_function

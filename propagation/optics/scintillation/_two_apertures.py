@@ -9,6 +9,7 @@ scale. The transmitter is incoherent.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,19 +20,53 @@ from propagation.units import Array
 _LOGITS = np.sinh(np.linspace(-1, 1, 45) * np.arcsinh(12))
 """Where along the path the weight is computed, as ln[s / (L − s)]."""
 
-_STRENGTHS = np.geomspace(1e-5, 1e5, 201)
-"""Rytov variances at which saturation is tabulated."""
+_RYTOV_VARIANCES = np.geomspace(1e-5, 1e5, 201)
+"""The strengths at which saturation is tabulated."""
+
+_INNER_WAVENUMBER = 3.3
+"""κ l0 at the cut-off of Andrews' fit to Hill's spectrum."""
+_BUMP_RISE, _BUMP_FALL = 1.802, 0.254
+"""The coefficients of x and x^(7/6) in that fit."""
+
+_LOSS_SCALE, _TILT_LIMIT = 7.02, 0.35
+"""In Clifford's f(y): its coefficient, and the ξ/y below which eddies only tilt the wave."""
+
+_DISC_RIPPLES_UNTIL = 60
+"""Beyond this κ × radius, a disc's filter is taken as its mean."""
 
 
-def inner_scale_factor(x: Array) -> Array:
-    """Andrews' fit to Hill's spectrum, with its bump, at x = κ l0 / 3.3."""
-    x = np.minimum(x, 30)
-    return (1 + 1.802 * x - 0.254 * x ** (7 / 6)) * np.exp(-(x**2))
+class _Sizes(NamedTuple):
+    """The lengths, in m, that scale the three filters at a point on the path."""
+
+    receiver: Array
+    transmitter: Array
+    inner_scale: float
+
+
+class SaturationCurve(NamedTuple):
+    """How the variance falls short of weak-scintillation theory as the turbulence grows."""
+
+    cn2: Array
+    """A uniform Cn² in m^-2/3, rising."""
+    seen: Array
+    """The share of its weak-scintillation variance that is seen."""
 
 
 @dataclass(frozen=True)
 class TwoApertures:
-    """All in metres."""
+    """The response of a scintillometer to the turbulence along its path.
+
+    Parameters
+    ----------
+    length : float
+        L, the length of the path, in m.
+    receiver, transmitter : float
+        The diameters of the two apertures, in m. A point has 0.
+    wavelength : float
+        In m.
+    inner_scale : float
+        l0 of Hill's spectrum, in m. With 0 the spectrum is Kolmogorov's.
+    """
 
     length: float
     receiver: float
@@ -39,90 +74,126 @@ class TwoApertures:
     wavelength: float
     inner_scale: float
 
-    def _sizes(self, u: Array) -> tuple[Array, Array, float]:
-        return self.receiver / 2 * (1 - u), self.transmitter / 2 * u, self.inner_scale / 3.3
-
-    def _exact(self, u: Array) -> Array:
-        """The weight at one point, s = u L."""
-        k, reach = kolmogorov.wavenumber(self.wavelength), self.length * u * (1 - u)
-        first, second, inner = self._sizes(u)
-        size = max(float(first), float(second), inner)
-        if size == 0:
-            return kolmogorov.rytov_of(reach ** (5 / 6), self.wavelength)
-
-        def filtered(x: Array, disc: Callable[[Array], Array]) -> Array:
-            discs = disc(x * first / size) * disc(x * second / size)
-            return discs * inner_scale_factor(x * inner / size)
-
-        integral = fresnel.transform(
-            lambda x: filtered(x, lambda y: fresnel.airy(y) ** 2),
-            lambda x: filtered(x, _smoothed_disc),
-            powers=(2, 5 / 6),
-        )
-        return kolmogorov.INTENSITY * k**2 * size ** (5 / 3) * integral(reach / (2 * k * size**2))
-
-    @cached_property
-    def _log_weight(self) -> Callable[[Array], Array]:
-        from scipy.interpolate import CubicSpline
-
-        places = 1 / (1 + np.exp(-_LOGITS))
-        if self.receiver == self.transmitter:
-            half = [self._exact(u) for u in places[: places.size // 2 + 1]]
-            return CubicSpline(_LOGITS, np.log(half + half[-2::-1]))
-        return CubicSpline(_LOGITS, np.log([self._exact(u) for u in places]))
-
-    def weight(self, u: Array) -> Array:
-        """W at s = u L, such that σ²(ln I) = ∫ Cn² W ds in weak scintillation."""
-        inside = np.clip(u, 1e-9, 1 - 1e-9)
+    def weight(self, fraction: Array) -> Array:
+        """W in m^-1/3 at s = fraction × L, such that σ²(ln I) = ∫ Cn² W ds while that is weak."""
+        inside = np.clip(fraction, 1e-9, 1 - 1e-9)
         logit = np.clip(np.log(inside / (1 - inside)), _LOGITS[0], _LOGITS[-1])
-        return np.exp(self._log_weight(logit)) * ((u > 0) & (u < 1))
+        on_path = (fraction > 0) & (fraction < 1)
+        return np.exp(self._log_weight(logit)) * on_path
 
     @cached_property
     def response(self) -> float:
-        """σ²(ln I) for a uniform Cn² of 1, in weak scintillation."""
-        u, shares = _path_nodes(400)
-        return float(self.length * self.weight(u) @ shares)
+        """σ²(ln I) over a uniform Cn², in m^2/3, in weak scintillation."""
+        fractions, shares = _path_nodes(400)
+        return float(self.length * self.weight(fractions) @ shares)
 
     @cached_property
-    def saturation(self) -> tuple[Array, Array]:
-        """A uniform Cn², rising, and the share of its weak-scintillation variance that is seen.
+    def saturation(self) -> SaturationCurve:
+        """The share of the weak-scintillation variance that is seen, against a uniform Cn².
 
         By Clifford's method, each scale's contribution is damped by the short-term loss of
-        coherence over the path: exp(−σχ² [u (1 − u)]^(5/6) f(y)), y being the argument of the sine.
+        coherence over the path: exp(−σχ² [u (1 − u)]^(5/6) f(y)). Here u is s/L, y is the argument
+        of the sine, and σχ² is a quarter of the Rytov variance.
         """
-        k, (u, shares) = kolmogorov.wavenumber(self.wavelength), _path_nodes(24)
-        y, spread = np.geomspace(1e-9, 1e5, 2000), (u * (1 - u))[:, None]
-        kappa = np.sqrt(2 * k * y / (self.length * spread))
-        first, second, inner = self._sizes(u[:, None])
+        fractions, shares = _path_nodes(24)
+        y = np.geomspace(1e-9, 1e5, 2000)
+        contributions = self._contributions(fractions[:, None], shares[:, None], y).ravel()
+
+        point_weight = (fractions * (1 - fractions)) ** (5 / 6)
+        damping = (point_weight[:, None] * _short_term_loss(y) / 4).ravel()
+        seen = [
+            contributions @ np.exp(-np.minimum(rytov_variance * damping, 700))
+            for rytov_variance in _RYTOV_VARIANCES
+        ]
+        moment = self.length ** (11 / 6) * point_weight @ shares
+        cn2 = _RYTOV_VARIANCES / kolmogorov.rytov_of(moment, self.wavelength)
+        return SaturationCurve(cn2, np.array(seen) / contributions.sum())
+
+    def _contributions(self, fraction: Array, share: Array, y: Array) -> Array:
+        """The relative variance from each share of the path, and each even step in ln y."""
+        k, sizes = kolmogorov.wavenumber(self.wavelength), self._sizes(fraction)
+        kappa = np.sqrt(2 * k * y / (self.length * (fraction * (1 - fraction))))
+        # Where the steps cannot follow sin² y, it fades to its mean.
         ripple = 0.5 + (np.sin(y) ** 2 - 0.5) * np.exp(-((y / 30) ** 4))
-        parts = shares[:, None] * kappa ** (-5 / 3) * ripple * inner_scale_factor(kappa * inner)
-        parts = (parts * _smoothed_disc(kappa * first) * _smoothed_disc(kappa * second)).ravel()
-        damping = (spread ** (5 / 6) * _short_term_loss(y) / 4).ravel()
-        seen = np.array([parts @ np.exp(-np.minimum(each * damping, 700)) for each in _STRENGTHS])
-        point = kolmogorov.rytov_of(
-            self.length ** (11 / 6) * spread[:, 0] ** (5 / 6) @ shares, self.wavelength
+        at_point = share * kappa ** (-5 / 3) * ripple * _hill_factor(kappa * sizes.inner_scale)
+        at_receiver = at_point * _smoothed_disc(kappa * sizes.receiver)
+        return at_receiver * _smoothed_disc(kappa * sizes.transmitter)
+
+    def _sizes(self, fraction: Array) -> _Sizes:
+        return _Sizes(
+            receiver=self.receiver / 2 * (1 - fraction),
+            transmitter=self.transmitter / 2 * fraction,
+            inner_scale=self.inner_scale / _INNER_WAVENUMBER,
         )
-        return _STRENGTHS / point, seen / parts.sum()
+
+    @cached_property
+    def _log_weight(self) -> Callable[[Array], Array]:
+        """ln W against ln[s / (L − s)]."""
+        from scipy.interpolate import CubicSpline
+
+        fractions = 1 / (1 + np.exp(-_LOGITS))
+        if self.receiver == self.transmitter:
+            # The weight is symmetric about the middle of the path.
+            to_middle = [self._exact_weight(each) for each in fractions[: fractions.size // 2 + 1]]
+            weights = to_middle + to_middle[-2::-1]
+        else:
+            weights = [self._exact_weight(each) for each in fractions]
+        return CubicSpline(_LOGITS, np.log(weights))
+
+    def _exact_weight(self, fraction: Array) -> Array:
+        """W at one point, by a transform of its own."""
+        reach = self.length * fraction * (1 - fraction)
+        sizes = self._sizes(fraction)
+        size = max(float(sizes.receiver), float(sizes.transmitter), sizes.inner_scale)
+        if size == 0:
+            return kolmogorov.rytov_of(reach ** (5 / 6), self.wavelength)
+
+        def filtered(x: Array, disc: fresnel.Filter) -> Array:
+            discs = disc(x * sizes.receiver / size) * disc(x * sizes.transmitter / size)
+            return discs * _hill_factor(x * sizes.inner_scale / size)
+
+        integral = fresnel.transform(
+            rippling=lambda x: filtered(x, _disc),
+            mean=lambda x: filtered(x, _smoothed_disc),
+            powers=fresnel.DISC_POWERS,
+        )
+        k = kolmogorov.wavenumber(self.wavelength)
+        return kolmogorov.INTENSITY * k**2 * size ** (5 / 3) * integral(reach / (2 * k * size**2))
+
+
+def _hill_factor(x: Array) -> Array:
+    """Hill's spectrum, with its bump, over Kolmogorov's: Andrews' fit at x = κ l0 / 3.3."""
+    x = np.minimum(x, 30)
+    return (1 + _BUMP_RISE * x - _BUMP_FALL * x ** (7 / 6)) * np.exp(-(x**2))
+
+
+def _disc(x: Array) -> Array:
+    """A disc's filter, at x = κ × radius."""
+    return fresnel.airy(x) ** 2
 
 
 def _smoothed_disc(x: Array) -> Array:
     """A disc's filter, with its far ripples averaged."""
-    return np.where(
-        x < 60, fresnel.airy(np.minimum(x, 60)) ** 2, fresnel.mean_airy_squared(np.maximum(x, 60))
-    )
+    near = _disc(np.minimum(x, _DISC_RIPPLES_UNTIL))
+    far = fresnel.mean_airy_squared(np.maximum(x, _DISC_RIPPLES_UNTIL))
+    return np.where(x < _DISC_RIPPLES_UNTIL, near, far)
 
 
 def _path_nodes(count: int) -> tuple[Array, Array]:
-    """Gauss nodes on [0, 1], crowded towards both ends."""
+    """Gauss nodes on [0, 1], crowded towards both ends, and the share of the path that each has."""
     t, weights = np.polynomial.legendre.leggauss(count)
     return (1 + np.sin(np.pi * t / 2)) / 2, weights * np.pi / 4 * np.cos(np.pi * t / 2)
 
 
 def _short_term_loss(y: Array) -> Array:
-    """f(y) = 7.02 y^(5/6) ∫ ξ^(−8/3) [1 − J0(ξ)] dξ from 0.35 y: larger eddies only tilt the wave."""
+    """Clifford's f(y) = 7.02 y^(5/6) ∫ ξ^(−8/3) [1 − J0(ξ)] dξ, from ξ = 0.35 y upwards."""
     from scipy.special import j0
 
     xi = np.geomspace(1e-10, 1e8, 6000)
-    terms = xi ** (-5 / 3) * np.where(xi < 1e-3, xi**2 / 4, 1 - j0(xi) * np.exp(-((xi / 100) ** 2)))
-    tail = (np.cumsum(terms[::-1])[::-1] - terms / 2) * np.log(xi[1] / xi[0])
-    return 7.02 * y ** (5 / 6) * np.exp(np.interp(np.log(0.35 * y), np.log(xi), np.log(tail)))
+    # The series keeps its digits near zero, and far out J0 fades before the steps lose its ripple.
+    one_less_j0 = np.where(xi < 1e-3, xi**2 / 4, 1 - j0(xi) * np.exp(-((xi / 100) ** 2)))
+    terms = xi ** (-5 / 3) * one_less_j0
+    # The trapezium rule in ln ξ, from each ξ to the end.
+    tails = (np.cumsum(terms[::-1])[::-1] - terms / 2) * np.log(xi[1] / xi[0])
+    log_tail = np.interp(np.log(_TILT_LIMIT * y), np.log(xi), np.log(tails))
+    return _LOSS_SCALE * y ** (5 / 6) * np.exp(log_tail)

@@ -3,15 +3,12 @@
 import astropy.units as u
 import numpy as np
 
-from propagation._checks import all_to_si, single
+from propagation._checks import check_shapes, optional_si, single
 from propagation._errors import InputError
 from propagation.optics import Annulus, Imager, Path, effects
-from propagation.optics._weights import Nodes, Weights
-from propagation.optics.scintillation import Weight
+from propagation.optics.scintillation import flux_noise
 from propagation.profiles import Profile, Wind
-from propagation.units import Array, Quantity, QuantityLike, kinds
-
-_SPEEDS = np.geomspace(0.03, 300, 36)
+from propagation.units import Array, Quantity, QuantityLike, kinds, to_si
 
 
 def image_quality(
@@ -23,29 +20,69 @@ def image_quality(
     outer_scale: QuantityLike = None,
     obscuration: QuantityLike = 0.0,
 ) -> Quantity:
-    """The FWHM of a star in a long exposure, for one profile. The other arguments broadcast.
+    """The width of a star's image in a long exposure: the `fwhm` that an `optics.Imager` gives.
 
-    With no aperture there is no diffraction, and with no outer scale the spectrum is Kolmogorov's.
+    Unlike the seeing, it includes diffraction and the outer scale. All the arguments but the
+    profile broadcast.
+
+    Parameters
+    ----------
+    profile : Profile
+        A single profile. For a batch, use `optics.Imager`.
+    wavelength : quantity-like [m]
+        That of the image.
+    zenith : quantity-like [rad]
+        The star's angle from the zenith, with its unit.
+    aperture : quantity-like [m], optional
+        The telescope's diameter. With none, there is no diffraction.
+    outer_scale : quantity-like [m], optional
+        That of a von Kármán spectrum. With none, the spectrum is Kolmogorov's.
+    obscuration : float or array-like
+        The central stop's diameter over the aperture's.
+
+    Returns
+    -------
+    Quantity [arcsec]
+        The full width at half maximum.
+
+    Examples
+    --------
+    With no aperture or outer scale, it is the seeing:
+
+    >>> layer = pr.profiles.Layers([1] * u.km, [5e-13])
+    >>> print(f"{pr.studies.image_quality(layer, 500 * u.nm):.2f}")
+    0.83 arcsec
     """
     if profile.shape:
         raise InputError("give a single one; for a batch, use optics.Imager", argument="profile")
-    expected = {
-        "wavelength": kinds.wavelength,
-        "zenith": kinds.zenith,
-        "aperture": kinds.aperture,
-        "outer_scale": kinds.length,
-        "obscuration": kinds.obscuration,
-    }
-    given = all_to_si(expected, locals())
-    cases = np.broadcast(*given.values())
-    widths = []
-    for values in cases:
-        case = {
-            name: value * expected[name].unit for name, value in zip(given, values, strict=True)
-        }
-        path = Path.star(case.pop("zenith"))
-        widths.append(Imager(**{"aperture": None, **case}).through(profile, path).fwhm.value)
-    return np.reshape(widths, cases.shape) * u.arcsec
+    wavelengths = to_si(wavelength, "wavelength", kinds.wavelength)
+    angles = to_si(zenith, "zenith", kinds.zenith)
+    apertures = optional_si(aperture, "aperture", kinds.aperture)
+    outer_scales = optional_si(outer_scale, "outer_scale", kinds.length)
+    stops = to_si(0.0 if obscuration is None else obscuration, "obscuration", kinds.obscuration)
+    shape = check_shapes(
+        wavelength=wavelengths,
+        zenith=angles,
+        aperture=apertures,
+        outer_scale=outer_scales,
+        obscuration=stops,
+    )
+
+    def of_case(values: Array | None, unit: u.UnitBase, case: tuple[int, ...]) -> Quantity | None:
+        return None if values is None else np.broadcast_to(values, shape)[case] * unit
+
+    # An imager takes single values, so each case has its own.
+    widths = np.empty(shape) * u.arcsec
+    for case in np.ndindex(shape):
+        path = Path.star(of_case(angles, u.rad, case))
+        imager = Imager(
+            aperture=of_case(apertures, u.m, case),
+            wavelength=of_case(wavelengths, u.m, case),
+            outer_scale=of_case(outer_scales, u.m, case),
+            obscuration=of_case(stops, u.one, case),
+        )
+        widths[case] = imager.through(profile, path).fwhm
+    return widths
 
 
 def scintillation_noise(
@@ -58,34 +95,49 @@ def scintillation_noise(
     obscuration: QuantityLike = 0.0,
     wind: Wind | QuantityLike = None,
 ) -> Quantity:
-    """The standard deviation of a star's flux over its mean, in one exposure of any length.
+    """The scatter that scintillation gives a star's flux, in one exposure of any length.
 
-    Each height is smeared by its own wind, which is taken to cross the line of sight.
+    It is √(∫ Cn² W ds), where W is the pupil's `weighting_function`. Each height is smeared by its
+    own wind, which is taken to cross the line of sight. It holds in weak scintillation, and warns
+    where the Rytov variance is above 1.
+
+    Parameters
+    ----------
+    profile : Profile
+        One profile, or a batch. It broadcasts with `zenith` and `wind`.
+    wavelength : quantity-like [m]
+        A single wavelength.
+    aperture : quantity-like [m]
+        The telescope's diameter.
+    exposure : quantity-like [s]
+        The exposure time.
+    zenith : quantity-like [rad]
+        The star's angle from the zenith, with its unit.
+    obscuration : float
+        The central stop's diameter over the aperture's.
+    wind : Wind, or quantity-like [m/s], optional
+        It is needed unless the profile has its own, which it overrides. A speed is held between
+        0.03 and 300 m/s.
+
+    Returns
+    -------
+    Quantity [dimensionless]
+        The standard deviation of the flux over its mean.
+
+    Examples
+    --------
+    For a large aperture D and a long exposure t, the variance tends to
+    10.7 D^(−4/3) t^(−1) ∫ Cn² h²/v dh, which is (7.3e-4)² here:
+
+    >>> layer = pr.profiles.Layers([10] * u.km, [1e-13], wind=[20] * u.m / u.s)
+    >>> noise = pr.studies.scintillation_noise(layer, "500 nm", aperture="1 m", exposure="10 s")
+    >>> print(f"{noise:.1e}")
+    7.3e-04
     """
-    diameter, seconds = (
-        single(aperture, "aperture", kinds.aperture),
-        single(exposure, "exposure", kinds.duration),
-    )
-    pupil = Annulus(
-        diameter * u.m, diameter * single(obscuration, "obscuration", kinds.obscuration) * u.m
-    )
-    light = single(wavelength, "wavelength", kinds.wavelength)
-    fx = effects(profile, Path.star(zenith), light * u.m, wind=wind)
-    if not fx.has_wind:
-        raise InputError("scintillation noise needs a wind: give one, such as the Bufton model")
-    fx._warn_if_strong("scintillation noise")
-    smeared = [Weight.of(pupil, None, None, speed * seconds) for speed in _SPEEDS]
-
-    def weight(nodes: Nodes) -> list[Array | float]:
-        """Interpolated between the listed speeds, in the logarithm of both."""
-        place = np.interp(
-            np.log(np.maximum(nodes.speed, 1e-9)), np.log(_SPEEDS), range(_SPEEDS.size)
-        )
-        total = np.ones(np.broadcast_shapes(np.shape(place), np.shape(nodes.distance)))
-        for index, each in enumerate(smeared):
-            if (share := np.maximum(1 - np.abs(place - index), 0)).any():
-                total *= np.maximum(each(nodes.distance, light), 0) ** share
-        return [total]
-
-    variance = fx._integrate(Weights(weight, needs_wind=True))[0]
-    return np.sqrt(fx._converged(variance, "scintillation")) * u.one
+    diameter = single(aperture, "aperture", kinds.aperture) * u.m
+    duration = single(exposure, "exposure", kinds.duration)
+    stop = diameter * single(obscuration, "obscuration", kinds.obscuration)
+    pupil = Annulus(outer=diameter, inner=stop)
+    light = single(wavelength, "wavelength", kinds.wavelength) * u.m
+    fx = effects(profile, Path.star(zenith), light, wind=wind)
+    return flux_noise(fx, pupil, duration) * u.one
