@@ -164,9 +164,9 @@ class Instrument:
         receiver_height : quantity-like [m]
             The instrument's height above the ground.
         saturation : bool
-            Whether to apply the instrument's model of strong scintillation. If it has none, or
-            the scintillation is beyond it, there is a warning. With False, the indices are the
-            weak-scintillation integrals ∫ Cn² W ds, however large.
+            Whether to apply the instrument's model of strong scintillation. There is a warning
+            beyond that model's limit or, if it has none, where the Rytov variance is above 1. With
+            False, the indices are the weak-scintillation integrals ∫ Cn² W ds, however large.
 
         Returns
         -------
