@@ -100,3 +100,11 @@ def test_thermometer(run, saved):
     run("thermometer", saved("time [s],temperature [K]\n0,290\n0.05,291\n")).refused(
         "--set wind_speed"
     )
+
+
+def test_remedies_are_spelt_as_options(run, saved):
+    result = run(f"{LINE} --height 0.5m", saved("cn2 [m^-2/3]\n1e-14\n"))
+    assert "which --height leaves out" in result.err
+    assert "a column, --weather FILE, or --set\n" in result.err
+    probe = saved("time [s],temperature [K]\n0,290\n0.05,291\n")
+    run("thermometer --probe-spacing 1m", probe).refused("give --column second_temperature=HEADER")
