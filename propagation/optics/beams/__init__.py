@@ -5,7 +5,9 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "_beam": ["Beam", "Link"],
+        "_beam": ["Beam"],
+        "_distributions": ["FADE_MODELS"],
         "_fading": ["Fading"],
+        "_link": ["Link", "gaussian_intensity"],
     },
 )

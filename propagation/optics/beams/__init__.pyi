@@ -1,3 +1,5 @@
 from ._beam import Beam as Beam
-from ._beam import Link as Link
+from ._distributions import FADE_MODELS as FADE_MODELS
 from ._fading import Fading as Fading
+from ._link import Link as Link
+from ._link import gaussian_intensity as gaussian_intensity

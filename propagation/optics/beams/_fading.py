@@ -7,69 +7,84 @@ import numpy as np
 
 from propagation._checks import common_shape
 from propagation._errors import choose
-from propagation._roots import rising_root
+from propagation.optics.beams._distributions import FADE_MODELS
 from propagation.units import Array, Quantity, QuantityLike, kinds, to_si
 
-_MODELS = ("gamma-gamma", "log-normal")
 _PER_DECIBEL = np.log(10) / 10
+"""The change in ln(power) for each decibel."""
 
 
 @dataclass(frozen=True, eq=False)
 class Fading:
-    """Power, as the product of two factors: from large eddies, and from small ones."""
+    """Received power, as the product of two factors: from large eddies, and from small ones.
+
+    Each factor has a mean of 1. In the "gamma-gamma" model each follows a gamma distribution. In
+    the "log-normal" model, ln(power / its mean) is normal, with the variance
+    σ² = `large_scale` + `small_scale` and the mean −σ²/2. `Link.fading` gives that of a beam.
+
+    Parameters
+    ----------
+    large_scale : ndarray or float
+        ln(1 + the variance of the factor from large eddies).
+    small_scale : ndarray or float
+        ln(1 + the variance of the factor from small eddies).
+
+    Examples
+    --------
+    >>> fading = pr.optics.Fading(large_scale=0.1, small_scale=0.15)
+    >>> print(f"{fading.index:.3f}")
+    0.284
+    >>> print(f"{fading.margin(1e-3, 'log-normal'):.2f}")
+    7.25 dB
+    """
 
     large_scale: Array
-    """ln(1 + the first factor's variance)."""
     small_scale: Array
 
     @property
     def index(self) -> Quantity:
-        """The variance of the power over its mean squared."""
+        """The variance of the power over its mean squared, exp(σ²) − 1. It has no unit."""
         return np.expm1(self.large_scale + self.small_scale) * u.one
 
     def probability(self, depth: QuantityLike, model: str = "gamma-gamma") -> Quantity:
-        """The share of time that the power is more than `depth` (dB) below its mean."""
+        """Find the share of the time that the power is in a fade.
+
+        Parameters
+        ----------
+        depth : quantity-like [dB]
+            How far below the mean a fade begins. It broadcasts against the batch.
+        model : {"gamma-gamma", "log-normal"}
+            The distribution of the power.
+
+        Returns
+        -------
+        Quantity [dimensionless]
+            The share of the time that the power is more than `depth` below its mean.
+        """
         decibels = to_si(depth, "depth", kinds.fade_depth)
         common_shape(depth=decibels.shape, link=np.shape(self.large_scale))
-        below = _gamma_gamma if choose("model", model, _MODELS) == "gamma-gamma" else _log_normal
-        return below(-_PER_DECIBEL * decibels, self.large_scale, self.small_scale) * u.one
+        distribution = FADE_MODELS[choose("model", model, FADE_MODELS)]
+        level = -_PER_DECIBEL * decibels
+        return distribution.share_below(level, self.large_scale, self.small_scale) * u.one
 
     def margin(self, probability: QuantityLike, model: str = "gamma-gamma") -> Quantity:
-        """The depth in dB below the mean that the power passes for this share of the time."""
-        from scipy.special import ndtri
+        """Find the margin that a link needs against fades. It is the inverse of `probability`.
 
-        chance = to_si(probability, "probability", kinds.fade_probability)
-        common_shape(probability=chance.shape, link=np.shape(self.large_scale))
-        variance = self.large_scale + self.small_scale
-        level = ndtri(chance) * np.sqrt(variance) - variance / 2
-        if choose("model", model, _MODELS) == "gamma-gamma":
+        Parameters
+        ----------
+        probability : quantity-like [dimensionless]
+            The share of the time that the link may be lost. It broadcasts against the batch.
+        model : {"gamma-gamma", "log-normal"}
+            The distribution of the power.
 
-            def excess(level: Array, target: Array, *variances: Array) -> Array:
-                return ndtri(np.clip(_gamma_gamma(level, *variances), 1e-300, 1 - 1e-16)) - target
-
-            reach = np.abs(level) * (1 + 8 * np.sqrt(variance)) + np.sqrt(variance)
-            given = (ndtri(chance), self.large_scale, self.small_scale)
-            level = rising_root(excess, level - reach, level + reach, *given, tolerance=1e-7)
+        Returns
+        -------
+        Quantity [dB]
+            The depth below the mean that the power passes for that share of the time.
+        """
+        share = to_si(probability, "probability", kinds.fade_probability)
+        common_shape(probability=share.shape, link=np.shape(self.large_scale))
+        distribution = FADE_MODELS[choose("model", model, FADE_MODELS)]
+        level = distribution.level_at(share, self.large_scale, self.small_scale)
+        # To subtract from 0 gives a steady link a margin of 0, where to negate would give −0.
         return (0 - level / _PER_DECIBEL) * u.dB
-
-
-def _log_normal(level: Array, large: Array, small: Array) -> Array:
-    from scipy.special import ndtr
-
-    return ndtr((level + (large + small) / 2) / np.sqrt(np.maximum(large + small, 1e-300)))
-
-
-def _gamma_gamma(level: Array, large: Array, small: Array) -> Array:
-    """The wider factor's distribution, averaged over the narrower one."""
-    from scipy.special import gammainc, gammaincinv
-
-    wide, narrow = (
-        1 / np.expm1(np.maximum(pick(large, small), 1e-10)) for pick in (np.maximum, np.minimum)
-    )
-    start = np.log(np.maximum(gammaincinv(narrow, 1e-22) / narrow, 1e-60))
-    end, total, below = np.log1p(9 / np.sqrt(narrow) + 30 / narrow), 0.0, 0.0
-    for step in np.linspace(0, 1, 96):
-        log = start + step * (end - start)
-        weight = np.exp(narrow * (log - np.expm1(log)))
-        total, below = total + weight, below + weight * gammainc(wide, wide * np.exp(level - log))
-    return np.where(large + small < 1e-8, _log_normal(level, large, small), below / total)
