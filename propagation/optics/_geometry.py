@@ -13,11 +13,18 @@ from propagation.units import Array
 
 
 def level_of(height: Array, curvature: float) -> Array:
+    """The level of a height: q = z + κz²/2."""
     return height * (1 + curvature / 2 * height)
 
 
 def height_of(level: Array, curvature: float) -> Array:
+    """The inverse of `level_of`."""
     return level / (0.5 + np.sqrt(0.25 + curvature / 2 * level)) if curvature else level
+
+
+def horizon_distance(height: Array, curvature: float) -> Array:
+    """How far a line runs from a height to where it grazes a round Earth: √(2q/κ)."""
+    return np.sqrt(2 * level_of(height, curvature) / curvature)
 
 
 def sight_line(
@@ -38,33 +45,46 @@ class Legs:
     """
 
     row: Array
+    """The line that each leg is a part of."""
     start: Array
     """Distance of the lower end from the receiver."""
     stop: Array
+    """Distance of the upper end from the receiver. It is the nearer one where the line descends."""
     low: Array
+    """The level at the lower end."""
     high: Array
+    """The level at the upper end."""
     slope: Array
     bend: Array
 
     @classmethod
     def of_arcs(
-        cls, row: Array, ends: tuple[Array, Array], levels: tuple[Array, Array], slope: Array,
+        cls,
+        row: Array,
+        ends: tuple[Array, Array],
+        levels: tuple[Array, Array],
+        slope: Array,
         bend: Array,
-    ) -> "Legs":  # fmt: skip
-        """Split parabolic arcs, whose `slope` is given at the nearer end, where they turn."""
+    ) -> "Legs":
+        """Split parabolic arcs where they turn, and describe each part from its lower end.
+
+        `ends` and `levels` each give the nearer end and then the farther. `slope` is at the nearer.
+        """
         (near, far), (near_level, far_level) = ends, levels
         with np.errstate(divide="ignore", invalid="ignore"):
             to_turn = -slope / (2 * bend)
         turns = (to_turn > 0) & (near + to_turn < far)
-        arc = np.repeat(np.arange(turns.size), 1 + turns)
-        first = np.flatnonzero(turns) + np.arange(np.count_nonzero(turns))
         turn = near[turns] + to_turn[turns]
         turn_level = near_level[turns] + slope[turns] * to_turn[turns] / 2
 
+        # An arc that turns is listed twice: once up to the turn, and once on from it.
+        arc = np.repeat(np.arange(turns.size), 1 + turns)
+        before = np.flatnonzero(turns) + np.arange(np.count_nonzero(turns))
+        after = before + 1
         near, far, near_level, far_level = near[arc], far[arc], near_level[arc], far_level[arc]
         near_slope, bend = slope[arc], bend[arc]
-        far[first], far_level[first] = turn, turn_level
-        near[first + 1], near_level[first + 1], near_slope[first + 1] = turn, turn_level, 0
+        far[before], far_level[before] = turn, turn_level
+        near[after], near_level[after], near_slope[after] = turn, turn_level, 0
 
         with np.errstate(invalid="ignore"):  # a line to a star has no far slope, and only rises
             far_slope = near_slope + 2 * bend * (far - near)
@@ -84,6 +104,7 @@ class Legs:
 
     @property
     def length(self) -> Array:
+        """The distance between each leg's ends."""
         return np.abs(self.stop - self.start)
 
     def rate(self, level: Array) -> Array:
@@ -105,7 +126,7 @@ class Legs:
         start, stop = np.where(outward, near, far), np.where(outward, far, near)
         skipped, spanned = np.abs(start - old.start), np.abs(stop - old.start)
         low = old.low + skipped * (old.slope + old.bend * skipped)
-        with np.errstate(invalid="ignore"):
+        with np.errstate(invalid="ignore"):  # a leg to a star keeps its infinite end, below
             high = old.low + spanned * (old.slope + old.bend * spanned)
         high = np.maximum(np.where(stop == old.stop, old.high, high), low)
         slope = np.maximum(old.slope + 2 * old.bend * skipped, 0)
@@ -121,15 +142,17 @@ def subdivide(low: Array, high: Array, cuts: Array, row: Array) -> tuple[Array, 
     if count == 0:
         return np.arange(low.size), low, high
     if cuts.ndim == 1:
-        first, last = np.searchsorted(cuts, low, "right"), np.searchsorted(cuts, high, "left")
+        first_cut = np.searchsorted(cuts, low, "right")
+        end_cut = np.searchsorted(cuts, high, "left")
     else:
         own = cuts[row]
-        first = row * count + np.count_nonzero(own <= low[:, None], axis=1)
-        last = row * count + np.count_nonzero(own < high[:, None], axis=1)
-    parts = np.maximum(last - first, 0) + 1
+        first_cut = row * count + np.count_nonzero(own <= low[:, None], axis=1)
+        end_cut = row * count + np.count_nonzero(own < high[:, None], axis=1)
+    parts = np.maximum(end_cut - first_cut, 0) + 1
     parent = np.repeat(np.arange(low.size), parts)
-    begins = np.cumsum(parts) - parts
-    above = np.arange(parent.size) + (first - begins)[parent]
-    part_low, part_high = cuts.take(above - 1, mode="clip"), cuts.take(above, mode="clip")
-    part_low[begins], part_high[begins + parts - 1] = low, high
+    first_part = np.cumsum(parts) - parts
+    # Each part runs from one cut to the next, except at the interval's own two ends.
+    upper_cut = np.arange(parent.size) + (first_cut - first_part)[parent]
+    part_low, part_high = cuts.take(upper_cut - 1, mode="clip"), cuts.take(upper_cut, mode="clip")
+    part_low[first_part], part_high[first_part + parts - 1] = low, high
     return parent, part_low, part_high

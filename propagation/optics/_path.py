@@ -1,4 +1,7 @@
-"""Lines of sight: to a star, between two heights, or over terrain."""
+"""Lines of sight: to a star, between two heights, or over terrain.
+
+`Path` checks the arguments and answers in quantities. The geometry is that of its `Line`.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,33 +9,51 @@ from functools import cached_property
 import astropy.units as u
 import numpy as np
 
-from propagation._batch import Rows, chunks
-from propagation._checks import common_shape, frozen, single
+from propagation._batch import Rows
+from propagation._checks import check_shapes, common_shape, frozen, single
 from propagation._errors import InputError, choose
 from propagation._flags import Flag, add_flag, no_flags
 from propagation.constants import EARTH_RADIUS
-from propagation.optics._geometry import Legs, height_of, level_of, sight_line
+from propagation.optics._geometry import Legs
+from propagation.optics._level_line import LevelLine
+from propagation.optics._line import Line
+from propagation.optics._terrain_line import TerrainLine, check_section
 from propagation.units import Array, Quantity, QuantityLike, Shape, kinds, to_si
 
 _GRAZE = 1e-6
 """A line that dips less than this (m) below the ground is only touching it."""
 
+_BLOCKED = Flag("blocked", "the line of sight meets the ground")
+_MISSING = Flag("missing-path", "the path has a missing value")
+
+_SLANT_EXTENTS = {
+    "length": (kinds.distance, LevelLine.of_length),
+    "zenith": (kinds.zenith, LevelLine.at_zenith),
+    "ground_distance": (kinds.distance, LevelLine.across),
+}
+"""For each way to say how far a slant path goes: the argument's kind, and what makes the line."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Path:
-    """A straight line of sight, or a batch of them. The receiver is at s = 0.
+    """A straight line of sight, or a batch of them.
 
-    Make one with `star`, `slant` or `over_terrain`. Heights are above the local ground. Each takes
-    `earth`, "sphere" (6371 km) or "flat", and `refraction`, the ratio of the ray's curvature to the
-    Earth's (about 0.13 in standard air), which is meant for nearly level paths.
+    Make one with `star`, `slant` or `over_terrain`. Distances s run along the line, from the
+    receiver at s = 0 to the source at s = L. Heights are above the local ground. Arrays broadcast
+    as in numpy, and make a batch.
 
     A single line that meets the ground is refused. In a batch it gets a `flag`, and NaN effects.
+
+    Examples
+    --------
+    >>> path = pr.Path.slant(receiver_height=2 * u.m, source_height=1 * u.km, length=5 * u.km)
+    >>> path
+    <Path from 2 m to 1000 m, 5 km away (Earth: radius 6371 km)>
+    >>> pr.Path.star(zenith=[0, 30, 60] * u.deg)
+    <Path: a batch of shape (3,)>
     """
 
-    _receiver: Array
-    _source: Array
-    _length: Array
-    _curvature: float
+    _line: Line
 
     @staticmethod
     def star(
@@ -42,19 +63,47 @@ class Path:
         earth: str = "sphere",
         refraction: float = 0.0,
     ) -> "Path":
-        """Towards a source at infinity. A raised receiver can look beyond 90° to its horizon."""
+        """Look towards a source at infinity, whose light arrives as a plane wave.
+
+        Over a sphere of radius R, the line from a height h is at the height
+        z(s) = √[(R + h)² + 2 (R + h) s cos ζ + s²] − R. Over a flat Earth, z(s) = h + s cos ζ.
+
+        Parameters
+        ----------
+        zenith : quantity-like [rad]
+            ζ, with its unit, such as ``30 * u.deg``. A raised receiver can look beyond 90°, as
+            far as its horizon.
+        receiver_height : quantity-like [m]
+            h, above the ground. A profile that is infinite at the ground needs the real height.
+        earth : {"sphere", "flat"}
+            The sphere's radius is 6371 km.
+        refraction : float
+            The ratio of the ray's curvature to the Earth's, about 0.13 in standard air. It
+            divides R by 1 − refraction, and is meant for nearly level paths.
+
+        Returns
+        -------
+        Path
+            Of the shape that `zenith` and `receiver_height` broadcast to.
+
+        Raises
+        ------
+        InputError
+            If a single line meets the ground, or if a line over a flat Earth does not climb.
+
+        Examples
+        --------
+        >>> path = pr.Path.star(zenith=60 * u.deg, earth="flat")
+        >>> print(f"{path.height(10 * u.km):.0f}")
+        5000 m
+        >>> print(f"{pr.Path.star(zenith=60 * u.deg).height(10 * u.km):.0f}")
+        5006 m
+        """
         curvature = _curvature(earth, refraction)
         angle = to_si(zenith, "zenith", kinds.zenith)
         receiver = _height(receiver_height, "receiver_height")
-        common_shape(zenith=angle.shape, receiver_height=receiver.shape)
-        if not curvature and (angle > np.pi / 2 - 1e-9).any():
-            raise InputError(
-                "over a flat Earth, a line at 90 deg or more never leaves the air; "
-                "use earth='sphere'",
-                argument="zenith",
-            )
-        far = np.asarray(np.inf)
-        return _Line(receiver, far, far, curvature, (1 + curvature * receiver) * _cosine(angle))
+        check_shapes(zenith=angle, receiver_height=receiver)
+        return Path(LevelLine.to_star(receiver, angle, curvature))
 
     @staticmethod
     def slant(
@@ -67,33 +116,66 @@ class Path:
         earth: str = "sphere",
         refraction: float = 0.0,
     ) -> "Path":
-        """Between two heights over level ground: up, down, level or to orbit.
+        """Join two heights over level ground: up, down, level or to orbit.
 
-        Give one of `length` (along the line of sight), `zenith` (the source's angle from the
-        receiver's zenith; 180° is straight down) and `ground_distance` (along the surface).
+        Give exactly one of `length`, `zenith` and `ground_distance`. The line is straight, so over
+        a sphere of radius R the middle of a level path is L²/8R nearer the ground than its ends.
+
+        Parameters
+        ----------
+        receiver_height : quantity-like [m]
+            Of the camera or the detector, above the ground.
+        source_height : quantity-like [m]
+            Of the target or the transmitter, above the ground.
+        length : quantity-like [m], optional
+            L, along the line of sight.
+        zenith : quantity-like [rad], optional
+            The source's angle from the receiver's zenith, with its unit; 180° is straight down.
+            The path ends where the line first comes to the source's height.
+        ground_distance : quantity-like [m], optional
+            Between the points below the two ends, along the surface.
+        earth : {"sphere", "flat"}
+            The sphere's radius is 6371 km.
+        refraction : float
+            The ratio of the ray's curvature to the Earth's, about 0.13 in standard air. It
+            divides R by 1 − refraction, and is meant for nearly level paths.
+
+        Returns
+        -------
+        Path
+            Of the shape that the arguments broadcast to.
+
+        Raises
+        ------
+        InputError
+            If a single line meets the ground, or if no line joins the two heights as asked.
+
+        Examples
+        --------
+        A level link sags towards the round Earth:
+
+        >>> link = pr.Path.slant(receiver_height=10 * u.m, source_height=10 * u.m, length=10 * u.km)
+        >>> print(f"{link.lowest_height:.2f}")
+        8.04 m
+
+        A satellite, 30° above the horizon:
+
+        >>> down = pr.Path.slant(receiver_height=0, source_height=500 * u.km, zenith=60 * u.deg)
+        >>> print(f"{down.length.to(u.km):.0f}")
+        909 km
         """
         curvature = _curvature(earth, refraction)
         receiver = _height(receiver_height, "receiver_height")
         source = _height(source_height, "source_height")
         extents = {"length": length, "zenith": zenith, "ground_distance": ground_distance}
-        given = [name for name, value in extents.items() if value is not None]
-        if len(given) != 1:
+        stated = [name for name, value in extents.items() if value is not None]
+        if len(stated) != 1:
             raise InputError("a slant path needs exactly one of length, zenith and ground_distance")
-        name = given[0]
-        extent = frozen(extents[name], name, kinds.zenith if name == "zenith" else kinds.distance)
-        common_shape(
-            receiver_height=receiver.shape, source_height=source.shape, **{name: extent.shape}
-        )
-        if name == "zenith":
-            span = _length_towards(extent.value, receiver, source, curvature)
-        elif name == "ground_distance":
-            span = np.hypot(*sight_line(receiver, source, extent.value, curvature))
-        else:
-            span = extent.value
-        _check_length(span, receiver, source)
-        rise = level_of(source, curvature) - level_of(receiver, curvature)
-        slope = rise / span - curvature / 2 * span
-        return _Line(receiver, source, np.asarray(span), curvature, slope)
+        (name,) = stated
+        kind, make_line = _SLANT_EXTENTS[name]
+        extent = frozen(extents[name], name, kind).value
+        check_shapes(receiver_height=receiver, source_height=source, **{name: extent})
+        return Path(make_line(receiver, source, extent, curvature))
 
     @staticmethod
     def over_terrain(
@@ -105,298 +187,288 @@ class Path:
         earth: str = "sphere",
         refraction: float = 0.0,
     ) -> "Path":
-        """Over a terrain section, from above its first point to above its last.
+        """Cross a section of terrain, from above its first point to above its last.
 
-        `distance` (rising, along the surface) and `elevation` list the points along their last
-        axis. The ground runs evenly from each point to the next.
+        The ground runs evenly from each point to the next. A profile is read at the line's height
+        above the ground just below it, so the turbulence follows the terrain.
+
+        Parameters
+        ----------
+        distance : quantity-like [m], (..., points)
+            Of each point along the surface, rising from the receiver's end. Only the differences
+            count.
+        elevation : quantity-like [m], (..., points)
+            Of the ground at each point, above sea level.
+        receiver_height : quantity-like [m]
+            Above the first point.
+        source_height : quantity-like [m]
+            Above the last point.
+        earth : {"sphere", "flat"}
+            The sphere's radius is 6371 km.
+        refraction : float
+            The ratio of the ray's curvature to the Earth's, about 0.13 in standard air. It
+            divides the radius by 1 − refraction.
+
+        Returns
+        -------
+        Path
+            Of the shape that the heights and the sections, less their last axis, broadcast to.
+
+        Raises
+        ------
+        InputError
+            If a single line meets the ground, or if its section has a missing point.
+
+        See Also
+        --------
+        propagation.io.read_terrain : A section from a table.
+        propagation.studies.Terrain.section : A section across a grid of elevations.
+
+        Examples
+        --------
+        Across a valley that is 50 m deep:
+
+        >>> path = pr.Path.over_terrain(
+        ...     [0, 1, 2] * u.km, [150, 100, 150] * u.m, 2 * u.m, 2 * u.m, earth="flat"
+        ... )
+        >>> print(path.height([0, 0.5, 1] * u.km))
+        [ 2. 27. 52.] m
         """
         curvature = _curvature(earth, refraction)
         receiver = _height(receiver_height, "receiver_height")
         source = _height(source_height, "source_height")
         along = to_si(distance, "distance", kinds.distance.but(low=-np.inf))
         ground = frozen(elevation, "elevation", kinds.elevation).value
-        if along.ndim == 0 or along.shape[-1] < 2 or along.shape[-1:] != ground.shape[-1:]:
-            raise InputError(
-                f"distance {along.shape} and elevation {ground.shape} must list the same two or "
-                "more points along their last axis"
-            )
-        if (np.diff(along) <= 0).any():
-            raise InputError(
-                "it must rise from each point to the next, from the receiver", argument="distance"
-            )
+        check_section(along, ground)
         common_shape(
             distance=along.shape[:-1],
             elevation=ground.shape[:-1],
             receiver_height=receiver.shape,
             source_height=source.shape,
         )
-        along = along - along[..., :1]
-        start = ground[..., 0] + receiver
-        ahead, up = sight_line(start, ground[..., -1] + source, along[..., -1], curvature)
-        length, pitch = np.hypot(ahead, up), np.arctan2(up, ahead)
-        return Section(receiver, source, length, curvature, along, ground, start, pitch)
+        return Path(TerrainLine.over(along, ground, receiver, source, curvature))
 
     def __post_init__(self) -> None:
         if self.shape:
             return
-        lowest, where, _ = self._extremes
+        lowest, lowest_distance, _ = self._extremes
         if np.isnan(lowest):
             raise InputError("the terrain section has a missing (NaN) point; fill it in")
         if self._blocked:
             depth = f"{-lowest:.3g} m" if lowest > -1e3 else f"{-lowest / 1e3:.4g} km"
             raise InputError(
                 f"the line of sight meets the ground: it runs {depth} below it, "
-                f"{where / 1e3:.4g} km from the receiver; raise an end, or shorten the path"
+                f"{lowest_distance / 1e3:.4g} km from the receiver; raise an end, or shorten the path"
             )
 
-    _pieces = 1
-    """How many parabolic arcs make up each line."""
-
-    def _legs(self, rows: Rows) -> Legs:
-        raise NotImplementedError
-
-    def _usable_legs(self, rows: Rows) -> Legs:
-        legs = self._legs(rows)
-        if not self._usable.all():
-            legs = legs[np.broadcast_to(rows(self._usable), len(rows))[legs.row]]
-        return replace(legs, low=np.maximum(legs.low, 0))
-
-    def _span(self) -> tuple[Array, Array, Array]:
-        """For each line: its lowest level, the distance to that point, and its highest level."""
-        raise NotImplementedError
-
-    def _heights(self, distance: Array) -> Array:
-        raise NotImplementedError
+    def __repr__(self) -> str:
+        return f"<{self.description}>"
 
     @property
     def shape(self) -> Shape:
-        """The shape of the batch; () for a single line."""
-        raise NotImplementedError
-
-    @cached_property
-    def _extremes(self) -> Array:
-        """For each line: its lowest height, the distance to that point, and its greatest height."""
-        low, where, high = self._span()
-        curvature = self._curvature
-        lowest = height_of(np.maximum(low, -0.499 / curvature) if curvature else low, curvature)
-        highest = np.inf if self.is_star else height_of(high, curvature)
-        # The ends are known exactly; rounding must not move them across a layer.
-        lowest = np.minimum(lowest, np.minimum(self._receiver, self._source))
-        highest = np.maximum(highest, np.maximum(self._receiver, self._source))
-        return np.array(np.broadcast_arrays(lowest, where, highest))
-
-    @property
-    def _blocked(self) -> Array:
-        return self._extremes[0] < -_GRAZE
-
-    @cached_property
-    def _usable(self) -> Array:
-        return self._extremes[0] >= -_GRAZE
+        """The shape of the batch, which is () for a single line."""
+        return self._line.shape
 
     @property
     def is_star(self) -> bool:
         """Whether the source is at infinity."""
-        return self._length.ndim == 0 and bool(np.isinf(self._length))
+        return self._line.is_star
 
     @property
     def receiver_height(self) -> Quantity:
+        """The receiver's height above the ground, in m, in the shape that it was given."""
         return self._receiver * u.m
 
     @property
     def source_height(self) -> Quantity:
+        """The source's height above the ground, in m, in the shape that it was given.
+
+        It is infinite for a star.
+        """
         return self._source * u.m
 
     @property
     def length(self) -> Quantity:
-        """Along the line of sight; infinite for a star."""
+        """The distance along the line from the receiver to the source, in m; infinite for a star.
+
+        Examples
+        --------
+        >>> path = pr.Path.slant(
+        ...     receiver_height=0, source_height=3 * u.km, ground_distance=4 * u.km, earth="flat"
+        ... )
+        >>> print(path.length)
+        5000.0 m
+        """
         return self._length * u.m
 
     @property
     def zenith(self) -> Quantity:
-        """The source's angle from the receiver's zenith."""
-        raise NotImplementedError
+        """The source's angle from the receiver's zenith, in degrees. Looking down is above 90°.
+
+        Examples
+        --------
+        >>> path = pr.Path.slant(receiver_height=500, source_height=0, length=1000, earth="flat")
+        >>> print(f"{path.zenith:.1f}")
+        120.0 deg
+        """
+        return self._line.zenith_degrees * u.deg
 
     @property
     def lowest_height(self) -> Quantity:
-        """The least height above the ground; negative where the line is blocked."""
-        return self._extremes[0] * u.m
+        """Each line's least height above the ground, in m; negative where the line is blocked.
+
+        Examples
+        --------
+        >>> ridge = pr.Path.over_terrain([0, 300, 1000], [0, 15, 0], 20, 20, earth="flat")
+        >>> print(f"{ridge.lowest_height:.1f} at {ridge.lowest_distance:.0f}")
+        5.0 m at 300 m
+        """
+        lowest, _, _ = self._extremes
+        return lowest * u.m
+
+    @property
+    def lowest_distance(self) -> Quantity:
+        """The distance from the receiver to the point of `lowest_height`, in m."""
+        _, lowest_distance, _ = self._extremes
+        return lowest_distance * u.m
 
     @property
     def highest_height(self) -> Quantity:
-        """The greatest height above the ground, in m; infinite for a star."""
-        return self._extremes[2] * u.m
+        """Each line's greatest height above the ground, in m; infinite for a star."""
+        _, _, highest = self._extremes
+        return highest * u.m
 
     @property
     def clear(self) -> Array:
-        """For each line, whether it is known to stay above the ground."""
+        """For each line, whether it is known to stay above the ground.
+
+        Examples
+        --------
+        Two people who are 2 m tall lose sight of each other at about 10 km:
+
+        >>> paths = pr.Path.slant(receiver_height=2, source_height=2, length=[10, 11] * u.km)
+        >>> paths.clear.tolist()
+        [True, False]
+        """
         return self._usable.copy()
 
     @property
     def terrain(self) -> tuple[Quantity, Quantity] | None:
-        """The section's distances from the receiver and its elevations, in m; None if it is level."""
+        """The section's distances from the receiver and its elevations, both in m.
+
+        It is None for a path over level ground.
+        """
+        if isinstance(self._line, TerrainLine):
+            return self._line.along * u.m, self._line.ground * u.m
         return None
 
     @property
-    def lowest_distance(self) -> Quantity:
-        """From the receiver to the line's lowest point."""
-        return self._extremes[1] * u.m
-
-    @property
     def flag(self) -> Array:
-        """For each line, what is wrong with it, or empty text."""
+        """For each line, a `Flag` that says what is wrong with it, or an empty one.
+
+        The code is "blocked" where the line meets the ground, and "missing-path" where one of
+        its values is NaN.
+
+        Examples
+        --------
+        >>> paths = pr.Path.slant(receiver_height=2, source_height=2, length=[10, 11] * u.km)
+        >>> pr.has_flag(paths.flag, "blocked").tolist()
+        [False, True]
+        """
+        lowest, _, _ = self._extremes
         flags = no_flags(self.shape)
-        add_flag(flags, self._blocked, Flag("blocked", "the line of sight meets the ground"))
-        add_flag(
-            flags, np.isnan(self._extremes[0]), Flag("missing-path", "the path has a missing value")
-        )
+        add_flag(flags, self._blocked, _BLOCKED)
+        add_flag(flags, np.isnan(lowest), _MISSING)
         return flags[()]
-
-    def height(self, distance: QuantityLike) -> Quantity:
-        """The height above the ground at a distance from the receiver; NaN beyond the source."""
-        along = to_si(distance, "distance", kinds.distance)
-        common_shape(distance=along.shape, path=self.shape)
-        return np.where(along > self._length * (1 + 1e-12), np.nan, self._heights(along)) * u.m
-
-    def __repr__(self) -> str:
-        return f"<{self.description}>"
 
     @property
     def description(self) -> str:
         """The path in a line of text, as a table of results records it."""
         if self.shape:
             return f"Path: a batch of shape {self.shape}"
-        end = f"{self._source:.8g} m, {self._length / 1e3:.6g} km away"
         if self.is_star:
             end = f"a star {self.zenith.to_value(u.deg):.6g} deg from the zenith"
+        else:
+            end = f"{self._source:.8g} m, {self._length / 1e3:.6g} km away"
         earth = f"radius {1e-3 / self._curvature:.0f} km" if self._curvature else "flat"
         return f"Path from {self._receiver:g} m to {end} (Earth: {earth})"
 
+    def height(self, distance: QuantityLike) -> Quantity:
+        """Find z(s), the line's height above the ground at a distance from the receiver.
 
-@dataclass(frozen=True, eq=False, repr=False)
-class _Line(Path):
-    """Over level ground."""
+        Parameters
+        ----------
+        distance : quantity-like [m]
+            s, along the line of sight. It broadcasts against the batch.
 
-    _slope: Array
-    """Of the level, at the receiver."""
+        Returns
+        -------
+        Quantity [m]
+            The height, which is NaN beyond the source, and negative below the ground.
+
+        Examples
+        --------
+        >>> path = pr.Path.slant(receiver_height=0, source_height=100, length=1000, earth="flat")
+        >>> print(path.height([0, 250, 1000, 1500] * u.m))
+        [  0.  25. 100.  nan] m
+        """
+        along = to_si(distance, "distance", kinds.distance)
+        common_shape(distance=along.shape, path=self.shape)
+        beyond = along > self._length * (1 + 1e-12)
+        return np.where(beyond, np.nan, self._line.heights(along)) * u.m
+
+    # For the rest of optics, in plain SI
 
     @property
-    def shape(self) -> Shape:
-        return self._slope.shape
+    def _receiver(self) -> Array:
+        return self._line.receiver
 
     @property
-    def zenith(self) -> Quantity:
-        cosine = self._slope / (1 + self._curvature * self._receiver)
-        return np.degrees(np.arccos(np.clip(cosine, -1, 1))) * u.deg
+    def _source(self) -> Array:
+        return self._line.source
+
+    @property
+    def _length(self) -> Array:
+        return self._line.length
+
+    @property
+    def _curvature(self) -> float:
+        return self._line.curvature
+
+    @property
+    def _pieces(self) -> int:
+        """How many parabolic arcs make up each line."""
+        return self._line.pieces
+
+    @cached_property
+    def _extremes(self) -> Array:
+        """For each line: its lowest height, the distance to that point, and its greatest height."""
+        return self._line.extremes()
+
+    @property
+    def _blocked(self) -> Array:
+        lowest, _, _ = self._extremes
+        return lowest < -_GRAZE
+
+    @cached_property
+    def _usable(self) -> Array:
+        """Neither blocked nor missing."""
+        lowest, _, _ = self._extremes
+        return lowest >= -_GRAZE
 
     def _legs(self, rows: Rows) -> Legs:
-        row = np.arange(len(rows))
-        receiver, source, length, slope, _ = np.broadcast_arrays(
-            rows(self._receiver), rows(self._source), rows(self._length), rows(self._slope), row
-        )
-        levels = (
-            level_of(receiver, self._curvature),
-            source if self.is_star else level_of(source, self._curvature),
-        )
-        bend = np.full(row.size, self._curvature / 2)
-        return Legs.of_arcs(row, (np.zeros(row.size), length), levels, slope, bend)
+        return self._line.legs(rows)
 
-    def _span(self) -> tuple[Array, Array, Array]:
-        curvature, slope = self._curvature, self._slope
-        where = np.clip(-slope / max(curvature, 1e-100), 0, self._length)
-        low = level_of(self._receiver, curvature) + where * (slope + curvature / 2 * where)
-        top = 0 * slope if self.is_star else np.maximum(self._receiver, self._source)
-        return low, where, level_of(top, curvature)
-
-    def _heights(self, distance: Array) -> Array:
-        rise = distance * (self._slope + self._curvature / 2 * distance)
-        return height_of(level_of(self._receiver, self._curvature) + rise, self._curvature)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Section(Path):
-    """Over terrain. Each step of the section becomes the parabola through its ends and middle."""
-
-    _along: Array
-    _ground: Array
-    _altitude: Array
-    """Of the receiver, above sea level."""
-    _pitch: Array
-    """The line's angle above the horizontal, at the receiver."""
-
-    @property
-    def shape(self) -> Shape:
-        return self._length.shape
-
-    @property
-    def zenith(self) -> Quantity:
-        return (90 - np.degrees(self._pitch)) * u.deg
-
-    @property
-    def terrain(self) -> tuple[Quantity, Quantity]:
-        return self._along * u.m, self._ground * u.m
-
-    @property
-    def _pieces(self) -> int:  # type: ignore[override]
-        return self._ground.shape[-1] - 1
-
-    def _line_altitude(self, distance: Array, start: Array, pitch: Array) -> Array:
-        curvature = self._curvature
-        slope = (1 + curvature * start) * np.sin(pitch)
-        rise = distance * (slope + curvature / 2 * distance)
-        return height_of(level_of(start, curvature) + rise, curvature)
-
-    def _legs(self, rows: Rows) -> Legs:
-        curvature, count = self._curvature, len(rows)
-        start, pitch = (
-            np.broadcast_to(rows(values), count)[:, None]
-            for values in (self._altitude, self._pitch)
-        )
-
-        def over(along: Array, ground: Array) -> tuple[Array, Array]:
-            angle = curvature * along
-            chord = np.sin(angle) / curvature if curvature else along
-            distance = (1 + curvature * start) * chord / np.cos(pitch + angle)
-            clearance = self._line_altitude(distance, start, pitch) - ground
-            return distance, level_of(clearance, curvature)
-
-        along, ground = rows.table(self._along), rows.table(self._ground)
-        s, q = over(along, ground)
-        s[:, -1] = rows(self._length)
-        q[:, 0], q[:, -1] = (level_of(rows(z), curvature) for z in (self._receiver, self._source))
-        s_mid, q_mid = over(*((x[..., 1:] + x[..., :-1]) / 2 for x in (along, ground)))
-        near, far, near_level, far_level = s[:, :-1], s[:, 1:], q[:, :-1], q[:, 1:]
-        first_half = (q_mid - near_level) / (s_mid - near)
-        bend = ((far_level - q_mid) / (far - s_mid) - first_half) / (far - near)
-        return Legs.of_arcs(
-            np.repeat(np.arange(count), self._pieces),
-            (near.ravel(), far.ravel()),
-            (near_level.ravel(), far_level.ravel()),
-            (first_half - bend * (s_mid - near)).ravel(),
-            bend.ravel(),
-        )
-
-    def _span(self) -> tuple[Array, Array, Array]:
-        found = np.empty((3, self._length.size))
-        for rows in chunks(self.shape, 2**14 // self._pieces):
-            legs = self._legs(rows)
-            firsts = np.searchsorted(legs.row, np.arange(len(rows)))
-            low = np.minimum.reduceat(legs.low, firsts)
-            where = np.where(legs.low > low[legs.row], np.inf, legs.start)
-            where = np.minimum.reduceat(where, firsts)
-            found[:, rows.index] = low, where, np.maximum.reduceat(legs.high, firsts)
-        low, where, high = found.reshape(3, *self.shape)
-        return low, where, high
-
-    def _heights(self, distance: Array) -> Array:
-        curvature, along = self._curvature, distance * np.cos(self._pitch)
-        if curvature:
-            radial = 1 + curvature * (self._altitude + distance * np.sin(self._pitch))
-            along = np.arctan2(curvature * along, radial) / curvature
-        ground = Rows().interpolate(self._along, self._ground, along)
-        return self._line_altitude(distance, self._altitude, self._pitch) - ground
+    def _usable_legs(self, rows: Rows) -> Legs:
+        """The legs of the usable lines alone, with any that graze the ground lifted onto it."""
+        legs = self._legs(rows)
+        if not self._usable.all():
+            legs = legs[np.broadcast_to(rows(self._usable), len(rows))[legs.row]]
+        return replace(legs, low=np.maximum(legs.low, 0))
 
 
 def _curvature(earth: str, refraction: float) -> float:
+    """The Earth's curvature as a refracted ray meets it, in 1/m."""
     coefficient = single(refraction, "refraction", kinds.refraction)
     if choose("earth", earth, ("sphere", "flat")) == "sphere":
         return (1 - coefficient) / EARTH_RADIUS
@@ -409,47 +481,3 @@ def _curvature(earth: str, refraction: float) -> float:
 
 def _height(value: QuantityLike, name: str) -> Array:
     return frozen(value, name, kinds.height).value
-
-
-def _cosine(angle: Array) -> Array:
-    """Exactly zero at 90°, so that a level view from the ground neither dips nor climbs."""
-    return np.sin(np.pi / 2 - angle)
-
-
-def _first(where: Array, *values: Array) -> list[float]:
-    """The values in the first row `where` something is wrong."""
-    index = np.argmax(where)
-    return [float(np.broadcast_to(value, where.shape).flat[index]) for value in values]
-
-
-def _length_towards(zenith: Array, receiver: Array, source: Array, curvature: float) -> Array:
-    """The distance at which a line at `zenith` first comes to the source's height."""
-    slope = (1 + curvature * receiver) * _cosine(zenith)
-    rise = level_of(source, curvature) - level_of(receiver, curvature)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        root = np.sqrt(slope**2 + 2 * curvature * rise)
-        length = np.where(
-            (slope < 0) & (rise >= 0),
-            (root - slope) / curvature,
-            2 * rise / (slope + np.where(rise < 0, -root, root)),
-        )
-    missed = ~((length > 0) & np.isfinite(length)) & ~np.isnan(slope + rise)
-    if missed.any():
-        angle, start, end = _first(missed, np.degrees(zenith), receiver, source)
-        raise InputError(
-            f"a line from {start:g} m at {angle:g} deg never comes to {end:g} m; "
-            "looking down is above 90 deg, and a level path needs a length",
-            argument="zenith",
-        )
-    return length
-
-
-def _check_length(length: Array, receiver: Array, source: Array) -> None:
-    short = np.asarray((length == 0) | (length < np.abs(source - receiver) * (1 - 1e-9)))
-    if short.any():
-        span, start, end = _first(short, length, receiver, source)
-        raise InputError(
-            f"{span:g} m cannot join the heights {start:g} m and {end:g} m; it is measured "
-            "along the line of sight, so it must be above zero and at least their difference",
-            argument="length",
-        )

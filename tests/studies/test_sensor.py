@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 import propagation as pr
 from propagation import io, profiles, studies
 from propagation.optics import Imager
+from propagation.optics.sight import range_sweep
 from propagation.studies import Target, range_performance
 from tests.checks import close
 
@@ -112,7 +113,8 @@ def test_a_range_over_terrain_does_not_depend_on_where_the_section_ends():
         for end in (8000, 8500, 9000)
     ]
     sensor = over_a_ridge(9000, profile=law)
-    close(u.Quantity(found), sensor._performance(law, every=7).range_at(0.7, "recognise"), 0.02)
+    coarse = range_performance(sensor.imager, sensor.target, law, range_sweep(sensor.path, every=7))
+    close(u.Quantity(found), coarse.range_at(0.7, "recognise"), 0.02)
     assert found[0] > 3 * u.km
 
 

@@ -1,71 +1,135 @@
 """Elevation grids, and pictures."""
 
 import io
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from propagation._errors import InputError
-from propagation.constants import EARTH_RADIUS
 from propagation.io.tables import File, Source, library_read
-from propagation.optics.imaging import MOST_PIXELS
-from propagation.studies import Terrain
+from propagation.optics.imaging import MOST_PIXELS, brightness_from_display
+from propagation.optics.sight import Terrain, spacing_of_degrees
 from propagation.units import Array, QuantityLike
 
 SAMPLE_GRID = "matplotlib-sample"
+"""The name that stands for matplotlib's own grid of elevations, in the place of a file."""
+
+_NUMPY_SIGNATURE = b"\x93NUMPY"
+_MOST_HEADER_LINES = 8
+_LEAST_CELL_SIZE = 0.05
+"""A cell size below this is taken to be in degrees, not in metres."""
+
+
+class _Raster(NamedTuple):
+    elevation: Array
+    cell_size: float | None = None
+    """As the file states it, if it does."""
 
 
 def read_elevation_grid(file: File, spacing: QuantityLike = None) -> Terrain:
-    """An ESRI ASCII grid in metres, a `.npy` array, or a plain matrix of text; first row north.
+    """Read a grid of elevations in metres, whose first row is the northernmost.
 
-    Only the first states its own `spacing`. "matplotlib-sample" is the real grid of the Jacksboro
-    fault, Tennessee, that comes with matplotlib.
+    Parameters
+    ----------
+    file : str or path-like
+        An ESRI ASCII grid, a ``.npy`` array, or a plain matrix of text. "matplotlib-sample" is the
+        real grid of the Jacksboro fault, Tennessee, that comes with matplotlib.
+    spacing : quantity-like [m], optional
+        Between cells: one value, or (along x, along y). Only the sample and an ESRI grid in metres
+        can do without it, and it overrides their own.
+
+    Returns
+    -------
+    Terrain
+        With NaN where an ESRI grid has no data.
+
+    Examples
+    --------
+    >>> pr.io.read_elevation_grid("matplotlib-sample").elevation.shape
+    (344, 403)
     """
     if file == SAMPLE_GRID:
-        from matplotlib.cbook import get_sample_data
-
-        sample: Any = get_sample_data("jacksboro_fault_dem.npz")
-        squeeze = np.cos(np.radians((sample["ymin"] + sample["ymax"]) / 2))
-        own = EARTH_RADIUS * np.radians([sample["dx"] * squeeze, sample["dy"]])
-        return Terrain(sample["elevation"], own if spacing is None else spacing)
+        return _sample_terrain(spacing)
     source = Source.open(file)
-    elevation, own = library_read(source, "elevation grid", lambda: _matrix(source))
-    if spacing is None and (own is None or own < 0.05):
-        why = "it states no spacing" if own is None else "its cellsize seems to be in degrees"
-        raise InputError(f"{source.name}: {why}; give the spacing in metres")
+    raster = library_read(source, "elevation grid", lambda: _raster(source))
     try:
-        return Terrain(elevation, own if spacing is None else spacing)
+        return Terrain(raster.elevation, _stated_spacing(raster) if spacing is None else spacing)
     except InputError as error:
         raise error.within(source.name) from None
 
 
-def _matrix(source: Source) -> tuple[Array, float | None]:
-    if source.data.startswith(b"\x93NUMPY"):
-        return np.load(io.BytesIO(source.data), allow_pickle=False), None
+def _sample_terrain(spacing: QuantityLike) -> Terrain:
+    from matplotlib.cbook import get_sample_data
+
+    sample: Any = get_sample_data("jacksboro_fault_dem.npz")
+    if spacing is None:
+        latitude = (sample["ymin"] + sample["ymax"]) / 2
+        spacing = spacing_of_degrees(sample["dx"], sample["dy"], latitude)
+    return Terrain(sample["elevation"], spacing)
+
+
+def _stated_spacing(raster: _Raster) -> float:
+    if raster.cell_size is None:
+        raise InputError("it states no spacing; give the spacing in metres")
+    if raster.cell_size < _LEAST_CELL_SIZE:
+        raise InputError("its cellsize seems to be in degrees; give the spacing in metres")
+    return raster.cell_size
+
+
+def _raster(source: Source) -> _Raster:
+    if source.data.startswith(_NUMPY_SIGNATURE):
+        return _Raster(np.load(io.BytesIO(source.data), allow_pickle=False))
     lines = [line.strip() for line in source.text.split("\n") if line.strip()]
-    words = [line.lower().split() for line in lines[:8]]
-    header = {w[0]: float(w[1]) for w in words if w[0][0].isalpha() and not w[0].startswith("nan")}
-    body = lines[len(header) :]
-    if not header:
-        return np.loadtxt(body, delimiter="," if "," in body[-1] else None, ndmin=2), None
-    values = np.array(" ".join(body).split(), float).reshape(
-        int(header["nrows"]), int(header["ncols"])
-    )
-    return np.where(values == header.get("nodata_value"), np.nan, values), header["cellsize"]
+    header = _esri_header(lines)
+    if header:
+        return _esri_raster(header, lines[len(header) :])
+    delimiter = "," if "," in lines[-1] else None
+    return _Raster(np.loadtxt(lines, delimiter=delimiter, ndmin=2))
+
+
+def _esri_header(lines: list[str]) -> dict[str, float]:
+    """The opening lines that give a number by name, such as "ncols 403"."""
+    header = {}
+    for line in lines[:_MOST_HEADER_LINES]:
+        name, *values = line.lower().split()
+        if name[0].isalpha() and not name.startswith("nan"):
+            header[name] = float(values[0])
+    return header
+
+
+def _esri_raster(header: dict[str, float], body: list[str]) -> _Raster:
+    numbers = np.array(" ".join(body).split(), float)
+    grid = numbers.reshape(int(header["nrows"]), int(header["ncols"]))
+    elevation = np.where(grid == header.get("nodata_value"), np.nan, grid)
+    return _Raster(elevation, header["cellsize"])
 
 
 def read_picture(file: File) -> Array:
-    """A PNG, JPEG or other common picture, as linear brightness from 0 to 1."""
+    """Read a picture as linear brightness, for `studies.as_seen`.
+
+    The file's values are taken to be made for a display with a gamma of 2.2.
+
+    Parameters
+    ----------
+    file : str or path-like
+        A PNG, JPEG or other common picture, of up to 16 million pixels.
+
+    Returns
+    -------
+    ndarray
+        Brightness from 0 to 1, shaped (rows, columns, 3), or (rows, columns) if it is 16-bit grey.
+    """
     source = Source.open(file)
+    return brightness_from_display(library_read(source, "picture", lambda: _pixels(source)))
 
-    def read() -> Array:
-        from PIL import Image  # matplotlib's own dependency
 
-        picture = Image.open(io.BytesIO(source.data))
-        if picture.width * picture.height > MOST_PIXELS:
-            raise InputError(f"{source.name}: over {MOST_PIXELS:,} pixels; make it smaller")
-        if picture.mode.startswith("I"):
-            return np.clip(np.asarray(picture) / 65535, 0, 1) ** 2.2
-        return (np.asarray(picture.convert("RGB")) / 255) ** 2.2
+def _pixels(source: Source) -> Array:
+    """The values that a picture file holds, from 0 to 1."""
+    from PIL import Image  # matplotlib's own dependency
 
-    return library_read(source, "picture", read)
+    picture = Image.open(io.BytesIO(source.data))
+    if picture.width * picture.height > MOST_PIXELS:
+        raise InputError(f"{source.name}: over {MOST_PIXELS:,} pixels; make it smaller")
+    if picture.mode.startswith("I"):  # one wide integer a pixel
+        return np.clip(np.asarray(picture) / 65535, 0, 1)
+    return np.asarray(picture.convert("RGB")) / 255

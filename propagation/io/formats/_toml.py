@@ -1,5 +1,6 @@
 """Settings typed by hand, in TOML: every key is checked, and every measure needs its unit."""
 
+import math
 import tomllib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -13,12 +14,15 @@ from propagation._errors import InputError, choose
 from propagation._spelling import parse_quantity, unit_text
 from propagation.io.formats._versions import check_version
 from propagation.io.tables import Source
-from propagation.units import CN2, Kind, QuantityLike
+from propagation.units import CN2, Kind, Quantity
 
 
 @contextmanager
 def toml_file(source: Source, newest: int) -> Iterator["Section"]:
-    """The file's top level. Any refusal inside the block is told with the file's name."""
+    """Give a file's top level. Any refusal inside the block is told with the file's name.
+
+    `newest` is the highest `format_version` that the caller reads. A file with none is version 1.
+    """
     try:
         content = tomllib.loads(source.text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -34,58 +38,85 @@ def toml_file(source: Source, newest: int) -> Iterator["Section"]:
 
 @dataclass(frozen=True)
 class Section:
-    prefix: str
-    content: dict[str, Any]
+    """One table of a TOML file. Its methods refuse a bad value by its full key."""
 
-    def only(self, keys: Collection[str]) -> "Section":
-        for key in self.content:
-            choose(f"key {self.prefix}{key}", key, keys)
-        return self
+    prefix: str
+    """The names of the tables that lead to it, each with its dot, such as "weather.set."."""
+    content: dict[str, Any]
+    """Its values by key, as they were typed."""
 
     def __contains__(self, key: str) -> bool:
         return key in self.content
 
+    def only(self, keys: Collection[str]) -> "Section":
+        """Refuse any key but these, naming the nearest. The section itself is returned."""
+        for key in self.content:
+            choose(f"key {self.prefix}{key}", key, keys)
+        return self
+
+    def require(self, *keys: str) -> None:
+        """Refuse a section that lacks any of these keys."""
+        for key in keys:
+            if key not in self.content:
+                raise InputError(f"{self.prefix}{key} is missing")
+
     def raw(self, key: str, expected: type | tuple[type, ...], noun: str) -> Any:
-        if key not in self.content:
-            raise InputError(f"{self.prefix}{key} is missing")
-        if not isinstance(self.content[key], expected):
-            raise InputError(f"{self.prefix}{key}: {self.content[key]!r:.60} is not {noun}")
-        return self.content[key]
+        """A value that must be present and of a type, which `noun` names in a refusal."""
+        self.require(key)
+        value = self.content[key]
+        if not isinstance(value, expected):
+            raise InputError(f"{value!r:.60} is not {noun}", argument=self.prefix + key)
+        return value
 
     def section(self, key: str) -> "Section":
-        """An absent one is empty."""
+        """A table within this one. An absent one is empty."""
         content = self.raw(key, dict, f"a [{key}] section") if key in self else {}
         return Section(f"{self.prefix}{key}.", content)
 
-    def text(self, key: str) -> str:
+    def text(self, key: str, default: str | None = None) -> str:
+        """A text, which must be present unless it has a default."""
+        if default is not None and key not in self:
+            return default
         return self.raw(key, str, "text in quotes")
 
     def texts(self, *keys: str) -> dict[str, Any]:
-        """Those of the named texts that are present."""
+        """Those of the named texts that are present, to pass on as keywords."""
         return {key: self.text(key) for key in keys if key in self}
 
-    def quantity(self, key: str, kind: Kind) -> QuantityLike:
-        return (
-            self._measure(self.raw(key, (str, int, float), "a single value"), key, kind) * kind.unit
-        )
+    def quantity(self, key: str, kind: Kind) -> Quantity:
+        """A single value that must be present, in its kind's SI unit."""
+        value = self.raw(key, (str, int, float), "a single value")
+        return self._measure(value, key, kind) * kind.unit
 
-    def quantities(self, key: str, kind: Kind) -> QuantityLike:
-        return [
-            self._measure(item, key, kind) for item in self.raw(key, list, "a list")
-        ] * kind.unit
+    def quantities(self, key: str, kind: Kind) -> Quantity:
+        """A list of values that must be present, in their kind's SI unit."""
+        items = self.raw(key, list, "a list")
+        return [self._measure(item, key, kind) for item in items] * kind.unit
 
-    def given(self, **kinds: Kind) -> dict[str, QuantityLike]:
-        """Those of the named single values that are present."""
+    def given(self, **kinds: Kind) -> dict[str, Any]:
+        """Those of the named single values that are present, to pass on as keywords."""
         return {key: self.quantity(key, kind) for key, kind in kinds.items() if key in self}
 
-    def _measure(self, value: Any, key: str, kind: Kind) -> float:
+    def _measure(self, value: object, key: str, kind: Kind) -> float:
         name = self.prefix + key
         if isinstance(value, bool):
-            raise InputError(f"{name}: {value} is not a number")
-        value = parse_quantity(value, name) if isinstance(value, str) else value
-        # Cn² has only one unit in use, and zero is the same in all.
-        bare = isinstance(value, int | float) and value not in (0, float("inf"))
-        if bare and kind.unit not in (u.one, CN2):
-            example = (*kind.likely, "deg" if kind.unit == u.rad else unit_text(kind.unit))[0]
-            raise InputError(f'{name}: {value:g} has no unit; write it as "{value:g} {example}"')
+            raise InputError(f"{value} is not a number", argument=name)
+        if isinstance(value, str):
+            value = parse_quantity(value, name)
+        if isinstance(value, int | float) and _needs_unit(value, kind):
+            raise InputError(
+                f'{value:g} has no unit; write it as "{value:g} {_likeliest_unit(kind)}"',
+                argument=name,
+            )
         return single(value, name, kind)
+
+
+def _needs_unit(number: float, kind: Kind) -> bool:
+    """Cn² has only one unit in use, and zero and infinity are the same in all."""
+    return number not in (0, math.inf) and kind.unit not in (u.one, CN2)
+
+
+def _likeliest_unit(kind: Kind) -> str:
+    if kind.likely:
+        return kind.likely[0]
+    return "deg" if kind.unit == u.rad else unit_text(kind.unit)

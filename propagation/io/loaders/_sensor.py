@@ -1,12 +1,9 @@
-"""Sensor studies, as TOML files. docs/formats.md describes the format."""
+"""Sensor studies, as TOML files. Each section has a function that gives its part of a `Sensor`."""
 
 import os
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path as FilePath
-from typing import Any
-
-import astropy.units as u
+from typing import Any, TypeAlias
 
 from propagation import profiles
 from propagation._errors import InputError
@@ -26,209 +23,219 @@ from propagation.io.loaders._terrain import read_terrain
 from propagation.io.loaders._weather import read_weather
 from propagation.io.tables import File, Source
 from propagation.optics import Beam, Imager, Passband, Path, scaled_to
-from propagation.studies import Sensor, Site, Target, WeatherModel
-from propagation.studies.sensor import TASKS
-from propagation.units import kinds
+from propagation.optics.imaging import TASKS, pixel_angle
+from propagation.studies import Sensor, Site, Target, Terrain, WeatherModel
+from propagation.units import Quantity, kinds
 
 FORMAT_VERSION = 1
-_TOP = (
-    "wavelength",
-    "passband",
-    "turbulence",
-    "weather",
-    "path",
-    "terrain",
-    "camera",
-    "target",
-    "beam",
-    "picture",
+
+_TOP_KEYS = (
+    *("wavelength", "passband", "turbulence", "weather", "path", "terrain"),
+    *("camera", "target", "beam", "picture"),
 )
-_Locate = Callable[[str], str]
+_EXTENTS = {"length": kinds.length, "ground_distance": kinds.length, "zenith": kinds.zenith}
+_POWER_LAW = {
+    "cn2": kinds.cn2,
+    "height": kinds.length,
+    "exponent": kinds.exponent,
+    "top": kinds.height,
+}
+_MODEL_CHOICES = ("clouds", "day", "night", "mixing_height", "night_depth")
+_TABLE_CHOICES = ("timezone", "date_order", "decimal")
+_LINK = {
+    "receiver_aperture": kinds.receiver_aperture,
+    "fade_probability": kinds.fade_probability,
+    "fade_depth": kinds.fade_depth,
+}
+
+_Keywords: TypeAlias = dict[str, Any]
+"""Some of the arguments of `Sensor`."""
+
+
+class _StudyFiles:
+    """A study's own file, and those that it names."""
+
+    def __init__(self, study: File) -> None:
+        self._folder = FilePath(study).parent
+        self.names = [os.fspath(study)]
+
+    def beside(self, name: str) -> str:
+        """Where a file that the study names is. It is added to `names`."""
+        located = str(self._folder / name)
+        self.names.append(located)
+        return located
 
 
 def read_sensor(file: File, *, weather: File | None = None) -> Sensor:
-    """A study from its TOML file. Files that it names are found beside it.
+    """Read a study of a camera or a laser link. The manual's Formats page lists its keys.
 
-    A `weather` file takes the place of the study's own turbulence or weather file.
+    An unknown key is refused, and so is a measure with no unit.
+
+    Parameters
+    ----------
+    file : str or path-like
+        The study, in TOML. Files that it names are found beside it.
+    weather : str or path-like, optional
+        A weather file to take the place of the study's own turbulence or weather file.
+
+    Returns
+    -------
+    Sensor
+        The study, of which nothing is computed yet.
+
+    Examples
+    --------
+    >>> sensor = pr.io.read_sensor("examples/downlink.toml")
+    >>> print(f"{sensor.path.zenith:.0f}, {sensor.receiver_aperture}")
+    70 deg, 0.2 m
     """
-    source, files = Source.open(file), [os.fspath(file)]
-
-    def locate(name: str) -> str:
-        files.append(str(FilePath(file).parent / name))
-        return files[-1]
-
+    source, files = Source.open(file), _StudyFiles(file)
     with toml_file(source, FORMAT_VERSION) as top:
-        light = light_from(top.only(_TOP))
-        mean = light.mean_wavelength if isinstance(light, Passband) else light
-        study = _line_of_sight(top.section("path"), top.section("terrain"), locate)
-        if weather is not None or "weather" in top:
-            if weather is None and "turbulence" in top:
-                raise InputError("give [turbulence] or [weather], not both")
-            study |= _weather(top.section("weather"), weather, mean, locate)
+        light = light_from(top.only(_TOP_KEYS))
+        wavelength = light.mean_wavelength if isinstance(light, Passband) else light
+        study = _line_of_sight(top.section("path"), top.section("terrain"), files)
+        if weather is None and "weather" not in top:
+            study["profile"] = _profile(top.section("turbulence"), files)
+        elif weather is None and "turbulence" in top:
+            raise InputError("give [turbulence] or [weather], not both")
         else:
-            study["profile"] = _profile(top.section("turbulence"), locate)
+            study |= _weather(top.section("weather"), weather, wavelength, files)
         if "camera" in top:
             study["imager"] = _imager(top.section("camera"), light)
         if "target" in top:
             study |= _target(top.section("target"))
         if "beam" in top:
-            study |= _beam(top.section("beam"), mean)
-        picture = top.section("picture").only(("file", "width", "range"))
-        study |= {
-            f"picture_{k}": v
-            for k, v in picture.given(width=kinds.length, range=kinds.length).items()
-        }
-        if "file" in picture:
-            study["picture"] = read_picture(locate(picture.text("file")))
-        return Sensor(**study, files=tuple(files))
+            study |= _beam(top.section("beam"), wavelength)
+        study |= _picture(top.section("picture"), files)
+        return Sensor(**study, files=tuple(files.names))
 
 
-def _line_of_sight(path: Section, terrain: Section, locate: _Locate) -> dict[str, Any]:
-    extents = {"length": kinds.length, "ground_distance": kinds.length, "zenith": kinds.zenith}
-    path.only(("receiver_height", "source_height", *extents, "earth", "refraction"))
+def _line_of_sight(path: Section, terrain: Section, files: _StudyFiles) -> _Keywords:
+    path.only(("receiver_height", "source_height", *_EXTENTS, "earth", "refraction"))
     terrain.only(("section", "grid", "spacing", "observer", "target"))
-    common = {"receiver_height": path.quantity("receiver_height", kinds.height)}
-    common |= path.given(refraction=kinds.refraction) | path.texts("earth")
-    extent = path.given(**extents)
+    ends: dict[str, Any] = {"receiver_height": path.quantity("receiver_height", kinds.height)}
+    ends |= path.given(refraction=kinds.refraction) | path.texts("earth")
+    extent = path.given(**_EXTENTS)
     if not terrain.content and "source_height" not in path and extent.keys() <= {"zenith"}:
-        return {"path": Path.star(**common, **extent)}
-    common["source_height"] = path.quantity("source_height", kinds.height)
+        return {"path": Path.star(**ends, **extent)}
+    ends["source_height"] = path.quantity("source_height", kinds.height)
     if not terrain.content:
-        return {"path": Path.slant(**common, **extent)}
+        return {"path": Path.slant(**ends, **extent)}
     if extent:
         raise InputError(
-            f"path.{next(iter(extent))}: over terrain, the path's ends are set by [terrain]"
+            "over terrain, the path's ends are set by [terrain]",
+            argument=f"path.{next(iter(extent))}",
         )
-    found: dict[str, Any] = {}
     if "section" in terrain:
-        distance, elevation = read_terrain(locate(terrain.only(("section",)).text("section")))
-    else:
-        name, listed = terrain.text("grid"), isinstance(terrain.content.get("spacing"), list)
-        spacing = (
-            terrain.quantities("spacing", kinds.length)
-            if listed
-            else terrain.given(spacing=kinds.length).get("spacing")
-        )
-        found["terrain"] = read_elevation_grid(
-            name if name == SAMPLE_GRID else locate(name), spacing
-        )
-        found["observer"] = terrain.quantities("observer", kinds.distance)
-        distance, elevation = found["terrain"].section(
-            found["observer"], terrain.quantities("target", kinds.distance)
-        )
-    return {"path": Path.over_terrain(distance, elevation, **common), **found}
+        terrain.only(("section",))
+        distance, elevation = read_terrain(files.beside(terrain.text("section")))
+        return {"path": Path.over_terrain(distance, elevation, **ends)}
+    grid = _grid(terrain, files)
+    observer = terrain.quantities("observer", kinds.distance)
+    distance, elevation = grid.section(observer, terrain.quantities("target", kinds.distance))
+    line = Path.over_terrain(distance, elevation, **ends)
+    return {"path": line, "terrain": grid, "observer": observer}
 
 
-def _profile(section: Section, locate: _Locate) -> profiles.Profile:
-    law = {
-        "cn2": kinds.cn2,
-        "height": kinds.length,
-        "exponent": kinds.exponent,
-        "top": kinds.height,
-    }
-    section.only(("profile", *law, "scale_r0", "scale_seeing"))
-    strength = section.given(scale_r0=kinds.r0, scale_seeing=kinds.seeing)
-    strength = {name.removeprefix("scale_"): value for name, value in strength.items()}
-    given = section.given(**law)
-    profile: profiles.Profile
-    if ("profile" in section) == bool(given):
+def _grid(section: Section, files: _StudyFiles) -> Terrain:
+    name, spacing = section.text("grid"), None
+    if isinstance(section.content.get("spacing"), list):
+        spacing = section.quantities("spacing", kinds.length)
+    elif "spacing" in section:
+        spacing = section.quantity("spacing", kinds.length)
+    return read_elevation_grid(name if name == SAMPLE_GRID else files.beside(name), spacing)
+
+
+def _profile(section: Section, files: _StudyFiles) -> profiles.Profile:
+    section.only(("profile", *_POWER_LAW, "scale_r0", "scale_seeing"))
+    scaling = section.given(scale_r0=kinds.r0, scale_seeing=kinds.seeing)
+    strength = {key.removeprefix("scale_"): value for key, value in scaling.items()}
+    law = section.given(**_POWER_LAW)
+    if ("profile" in section) == bool(law):
         raise InputError(
             "[turbulence] needs either a profile, by name or file, or cn2 (and for a power law, height)"
         )
-    if not given:
-        name = section.text("profile")
-        if "." in name:
-            return read_profile(locate(name), **strength)
-        profile = profiles.named(name)
+    if law:
+        profile = _constant_or_power_law(section, law)
     else:
-        for key in ("cn2", "height") if given.keys() & {"height", "exponent"} else ("cn2",):
-            section.quantity(key, law[key])
-        profile = profiles.PowerLaw(**given) if "height" in given else profiles.Constant(**given)
+        name = section.text("profile")
+        if "." in name:  # a file's name has an extension
+            return read_profile(files.beside(name), **strength)
+        profile = profiles.named(name)
     return scaled_to(profile, wavelength=STANDARD_WAVELENGTH, **strength) if strength else profile
 
 
+def _constant_or_power_law(section: Section, law: dict[str, Any]) -> profiles.Profile:
+    if "height" in law or "exponent" in law:
+        section.require("cn2", "height")
+        return profiles.PowerLaw(**law)
+    section.require("cn2")
+    return profiles.Constant(**law)
+
+
 def _weather(
-    section: Section, file: File | None, wavelength: Any, locate: _Locate
-) -> dict[str, Any]:
-    choices, table = (
-        ("clouds", "day", "night", "mixing_height", "night_depth"),
-        ("timezone", "date_order", "decimal"),
-    )
-    section.only(
-        (
-            "file",
-            "model",
-            "surface",
-            *Surface.parameter_kinds,
-            *choices,
-            *Site.parameter_kinds,
-            *table,
-            "column",
-            "set",
-        )
-    )
-    surface = replace(
-        surface_from(section.texts("surface").get("surface", "default")),
-        **section.given(**Surface.parameter_kinds),
-    )
+    section: Section, file: File | None, wavelength: Quantity, files: _StudyFiles
+) -> _Keywords:
+    model_keys = ("model", "surface", *Surface.parameter_kinds, *_MODEL_CHOICES)
+    section.only(("file", *model_keys, *Site.parameter_kinds, *_TABLE_CHOICES, "column", "set"))
+    named_surface = surface_from(section.text("surface", "default"))
+    surface = replace(named_surface, **section.given(**Surface.parameter_kinds))
     model = WeatherModel(
-        section.texts("model").get("model", "overland"),
-        wavelength,
-        surface,
-        **section.texts(*choices),
+        section.text("model", "overland"), wavelength, surface, **section.texts(*_MODEL_CHOICES)
     )
     columns, constants = section.section("column"), section.section("set")
     weather = read_weather(
-        file or locate(section.text("file")),
+        file or files.beside(section.text("file")),
         Site(**section.given(**Site.parameter_kinds)),
         columns=columns.texts(*columns.content),
         constants=constants.content,
-        **section.texts(*table),
+        **section.texts(*_TABLE_CHOICES),
     )
     return {"weather": weather, "weather_model": model}
 
 
-def _imager(section: Section, light: Any) -> Imager:
-    section.only((*Imager.parameter_kinds, "exposure", "focal_length", "pixel_pitch")).quantity(
-        "aperture", kinds.aperture
-    )
-    given = section.given(**Imager.parameter_kinds)
+def _imager(section: Section, light: Quantity | Passband) -> Imager:
+    section.only((*Imager.parameter_kinds, "exposure", "focal_length", "pixel_pitch"))
+    section.require("aperture")
+    settings = section.given(**Imager.parameter_kinds)
     if "focal_length" in section or "pixel_pitch" in section:
-        if "ifov" in given:
+        if "ifov" in section:
             raise InputError("give camera.ifov, or focal_length and pixel_pitch, not both")
-        pitch, focal_length = (
-            section.quantity(key, kinds.length) for key in ("pixel_pitch", "focal_length")
-        )
-        given["ifov"] = (pitch / focal_length) * u.rad
+        pitch = section.quantity("pixel_pitch", kinds.length)
+        settings["ifov"] = pixel_angle(pitch, section.quantity("focal_length", kinds.length))
     if "exposure" in section:
-        named = str(section.content["exposure"])[:1].isalpha()
-        given["exposure"] = (
-            section.text("exposure") if named else section.quantity("exposure", kinds.duration)
-        )
-    return Imager(wavelength=light, **given)
+        settings["exposure"] = _exposure(section)
+    return Imager(wavelength=light, **settings)
 
 
-def _target(section: Section) -> dict[str, Any]:
+def _exposure(section: Section) -> str | Quantity:
+    """A word, such as "short", or a time."""
+    if str(section.content["exposure"])[:1].isalpha():
+        return section.text("exposure")
+    return section.quantity("exposure", kinds.duration)
+
+
+def _target(section: Section) -> _Keywords:
     section.only((*Target.parameter_kinds, "probability", "n50", "v50"))
-    given = {
-        key: section.quantity(key, Target.parameter_kinds[key]) for key in ("size", "contrast")
-    }
+    section.require("size", "contrast")
+    settings = section.given(**Target.parameter_kinds)
     for key in ("n50", "v50"):
-        given[key] = section.section(key).only(TASKS).given(**dict.fromkeys(TASKS, kinds.number))
-    return {
-        "target": Target(**given | section.given(**Target.parameter_kinds)),
-        **section.given(probability=kinds.task_probability),
-    }
+        by_task = section.section(key).only(TASKS)
+        settings[key] = by_task.given(**dict.fromkeys(TASKS, kinds.number))
+    return {"target": Target(**settings), **section.given(probability=kinds.task_probability)}
 
 
-def _beam(section: Section, wavelength: Any) -> dict[str, Any]:
-    link = {
-        "receiver_aperture": kinds.receiver_aperture,
-        "fade_probability": kinds.fade_probability,
-        "fade_depth": kinds.fade_depth,
-    }
-    radius = section.only(("radius", "focus", *link)).quantity("radius", kinds.beam_radius)
-    return {
-        "beam": Beam(radius, wavelength, **section.given(focus=kinds.focus)),
-        **section.given(**link),
-    }
+def _beam(section: Section, wavelength: Quantity) -> _Keywords:
+    section.only(("radius", "focus", *_LINK))
+    radius = section.quantity("radius", kinds.beam_radius)
+    beam = Beam(radius, wavelength, **section.given(focus=kinds.focus))
+    return {"beam": beam, **section.given(**_LINK)}
+
+
+def _picture(section: Section, files: _StudyFiles) -> _Keywords:
+    section.only(("file", "width", "range"))
+    sizes = section.given(width=kinds.length, range=kinds.length)
+    study = {"picture_width": sizes.get("width"), "picture_range": sizes.get("range")}
+    if "file" in section:
+        study["picture"] = read_picture(files.beside(section.text("file")))
+    return study

@@ -1,6 +1,14 @@
+from ._acquisition import RangePerformance as RangePerformance
+from ._acquisition import range_performance as range_performance
 from ._diffraction import diffraction_mtf as diffraction_mtf
-from ._imager import Image as Image
+from ._image import Image as Image
 from ._imager import Imager as Imager
+from ._imager import pixel_angle as pixel_angle
+from ._metrics import METRICS as METRICS
 from ._picture import MOST_PIXELS as MOST_PIXELS
 from ._picture import as_seen as as_seen
 from ._picture import bar_target as bar_target
+from ._picture import brightness_from_display as brightness_from_display
+from ._picture import display_from_brightness as display_from_brightness
+from ._target import TASKS as TASKS
+from ._target import Target as Target

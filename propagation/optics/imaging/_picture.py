@@ -4,20 +4,58 @@ import numpy as np
 
 from propagation._checks import single
 from propagation._errors import InputError
-from propagation.optics.imaging._imager import Image
+from propagation.optics.imaging._haze import transmission
+from propagation.optics.imaging._image import Image
 from propagation.units import Array, QuantityLike, kinds, to_si
 
 MOST_PIXELS = 16_000_000
+"""The size of the largest picture that is taken."""
+
+_DISPLAY_GAMMA = 2.2
+_BACKGROUND, _BAR = 0.25, 0.9
+_GROUP_CORNERS = ((0.06, 0.06), (0.62, 0.06), (0.62, 0.45), (0.62, 0.72))
+"""The left and top of each group of bars, as shares of the picture's side."""
+_LEAST_SIDE = 49
+"""In a smaller picture, the narrowest bars round to no pixels."""
+_RADIAL_SAMPLES = 4000
+
+
+def brightness_from_display(values: Array) -> Array:
+    """Linear brightness, from the values that a picture file holds. Both run from 0 to 1."""
+    return values**_DISPLAY_GAMMA
+
+
+def display_from_brightness(brightness: Array) -> Array:
+    """The inverse of `brightness_from_display`."""
+    return brightness ** (1 / _DISPLAY_GAMMA)
 
 
 def bar_target(size: int = 480) -> Array:
-    """Four groups of three bars, each half as wide as the last; the widest have 6 cycles a side."""
-    picture = np.full((size, size), 0.25)
-    for group, (left, top) in enumerate([(0.06, 0.06), (0.62, 0.06), (0.62, 0.45), (0.62, 0.72)]):
+    """Draw a test picture: four groups of three upright bars, each half as wide as the last.
+
+    The widest bars have 6 cycles to the picture's side.
+
+    Parameters
+    ----------
+    size : int
+        The number of pixels along each side, at least 49.
+
+    Returns
+    -------
+    ndarray, (size, size)
+        The brightness, which is 0.9 on the bars and 0.25 around them.
+    """
+    if size < _LEAST_SIDE:
+        raise InputError(
+            f"{size} pixels cannot show the narrowest bars; give {_LEAST_SIDE} or more",
+            argument="size",
+        )
+    picture = np.full((size, size), _BACKGROUND)
+    for group, (left, top) in enumerate(_GROUP_CORNERS):
         bar = round(size / 12 / 2**group)
         x, y = round(left * size), round(top * size)
         for start in range(x, x + 5 * bar, 2 * bar):
-            picture[y : y + 5 * bar, start : start + bar] = 0.9
+            picture[y : y + 5 * bar, start : start + bar] = _BAR
     return picture
 
 
@@ -26,9 +64,32 @@ def as_seen(
 ) -> Array:
     """Blur a picture by the system's MTF, fade it, and sample it on the camera's pixels.
 
-    `picture` is (rows, columns) or (rows, columns, colours) of brightness from 0 to 1, and spans
-    `width` at the path's far end. The result has the same shape. It is the mean image: there is no
-    noise, and no warping.
+    The result is the mean image: there is no noise, and no warping.
+
+    Parameters
+    ----------
+    picture : array-like, (rows, columns) or (rows, columns, colours)
+        Linear brightness from 0 to 1, with up to 16 million pixels.
+    width : quantity-like [m]
+        What a row of the picture spans, at the path's far end.
+    image : Image
+        The camera behind a single profile and a single finite path, from `Imager.through`.
+    extinction : quantity-like [1/m]
+        Contrast about the picture's mean falls as exp(−extinction × range).
+
+    Returns
+    -------
+    ndarray
+        The brightness as seen, in the picture's shape.
+
+    Examples
+    --------
+    >>> path = pr.Path.slant(receiver_height=2 * u.m, source_height=2 * u.m, length=1 * u.km)
+    >>> image = pr.optics.Imager(20 * u.cm, 500 * u.nm).through(pr.profiles.Constant(1e-13), path)
+    >>> scene = pr.studies.bar_target()
+    >>> seen = pr.studies.as_seen(scene, 1 * u.m, image)
+    >>> print(seen.shape, seen.std() < scene.std())
+    (480, 480) True
     """
     from scipy.fft import dctn, idctn
 
@@ -37,24 +98,36 @@ def as_seen(
         raise InputError(
             f"give rows and columns, with up to {MOST_PIXELS:,} pixels", argument="picture"
         )
-    if image.effects.shape or image.effects.path.is_star:
+    path, ifov = image.effects.path, image.imager.ifov
+    if image.effects.shape or path.is_star:
         raise InputError("a picture needs a single profile, and a single finite path")
-    distance = float(image.effects.path._length)
-    step = single(width, "width", kinds.length) / scene.shape[1] / distance
+    rows, columns = scene.shape[:2]
+    step = single(width, "width", kinds.length) / columns / float(path._length)
+    contrast = transmission(path, single(extinction, "extinction", kinds.extinction))
+
+    gain = _gain(image, rows, columns, step, contrast)
+    if scene.ndim == 3:
+        gain = gain[..., None]
     # Cosine transforms mirror the picture at its edges, so that nothing wraps around.
-    down, across = (np.arange(n) / (2 * n * step) for n in scene.shape[:2])
-    radial = np.linspace(0, 1, 4000) ** 2 * np.hypot(down[-1], across[-1])
-    transfer = np.interp(np.hypot(down[:, None], across), radial, image._optics(radial))
-    transfer *= image._detector(across, down[:, None]) * np.exp(
-        -single(extinction, "extinction", kinds.extinction) * distance
-    )
-    transfer[0, 0] = 1
-    seen = idctn(
-        dctn(scene, axes=(0, 1)) * transfer.reshape(transfer.shape + (1,) * (scene.ndim - 2)),
-        axes=(0, 1),
-    )
-    pitch = max(0 if image.imager.ifov is None else image.imager.ifov.value / step, 1)
-    for axis, count in enumerate(scene.shape[:2]):
+    seen = idctn(dctn(scene, axes=(0, 1)) * gain, axes=(0, 1))
+    pitch = 1 if ifov is None else max(ifov.value / step, 1)
+    return np.clip(_sampled(seen, pitch), 0, 1)
+
+
+def _gain(image: Image, rows: int, columns: int, step: float, contrast: Array) -> Array:
+    """What is left of each term of a picture's cosine transform. Its pixels are `step` rad apart."""
+    down = np.arange(rows) / (2 * rows * step)
+    across = np.arange(columns) / (2 * columns * step)
+    radial = np.linspace(0, 1, _RADIAL_SAMPLES) ** 2 * np.hypot(down[-1], across[-1])
+    gain = np.interp(np.hypot(down[:, None], across), radial, image._transfer.optics(radial))
+    gain *= image._transfer.detector(across, down[:, None]) * contrast
+    gain[0, 0] = 1  # the mean brightness stays
+    return gain
+
+
+def _sampled(picture: Array, pitch: float) -> Array:
+    """Fill each of the camera's pixels, `pitch` of the picture's wide, with its central value."""
+    for axis, count in enumerate(picture.shape[:2]):
         centres = (np.arange(count) // pitch + 0.5) * pitch
-        seen = seen.take(np.minimum(centres.astype(int), count - 1), axis)
-    return np.clip(seen, 0, 1)
+        picture = picture.take(np.minimum(centres.astype(int), count - 1), axis)
+    return picture

@@ -5,8 +5,15 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "_acquisition": ["METRICS", "RangePerformance", "TASKS", "Target", "range_performance"],
+        "_camera": ["range_name"],
+        "_from_optics": [
+            "RangePerformance",
+            "SightMap",
+            "Target",
+            "Terrain",
+            "range_performance",
+            "sight_map",
+        ],
         "_sensor": ["Sensor"],
-        "_terrain": ["SightMap", "Terrain", "sight_map"],
     },
 )

@@ -1,46 +1,96 @@
-"""A whole sensor study: one camera or laser link, on one line of sight."""
+"""A whole sensor study: one camera or laser link, on one line of sight.
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+`Sensor` holds the settings, and hands each job to the module beside this one that does it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
-from typing import Any
-
-import astropy.units as u
-import numpy as np
+from typing import TYPE_CHECKING
 
 from propagation._checks import single
-from propagation._errors import InputError, warn
-from propagation._flags import add_flag
-from propagation.constants import EARTH_RADIUS
+from propagation._errors import InputError
+from propagation._flags import NO_FLAG
 from propagation.optics import Beam, Effects, Image, Imager, Link, Path
-from propagation.optics._geometry import level_of
-from propagation.optics._path import Section
-from propagation.optics.imaging import as_seen, bar_target
+from propagation.optics.imaging import RangePerformance, Target
+from propagation.optics.sight import SightMap, Terrain, ends_of, sight_map
 from propagation.profiles import Constant, Profile
-from propagation.studies.records import Weather, group_labels, percentile_table, result_table
-from propagation.studies.sensor._acquisition import (
-    METRICS,
-    TASKS,
-    RangePerformance,
-    Target,
-    range_performance,
-)
-from propagation.studies.sensor._terrain import SightMap, Terrain, paths_along, sight_map
-from propagation.studies.weather import WeatherModel, series_along
-from propagation.units import Array, QuantityLike, kinds
+from propagation.studies.records import Weather, as_weather, result_table
+from propagation.studies.sensor._camera import RangeStudy, image_results
+from propagation.studies.sensor._link import LinkStudy
+from propagation.studies.sensor._picture import view_of
+from propagation.studies.sensor._rows import availability_table, table_by_row
+from propagation.studies.sensor._turbulence import WeatherTurbulence
+from propagation.studies.weather import WeatherModel
+from propagation.units import Array, Quantity, QuantityLike, kinds
 
-_FARTHEST = 2e6
-_ROWS_AT_ONCE = 500
+if TYPE_CHECKING:
+    from propagation._types import QTable
 
-Progress = Callable[[float], None]
+_PATH_RESULTS = ("r0", "theta0", "effective_cn2")
+_FADE_DEPTH = kinds.fade_depth.but(low=0, hint="give how far below the mean")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Sensor:
-    """A camera, a beam, or both; a path; and a profile or a weather record. See `io.read_sensor`.
+    """A study of a camera, a beam, or both, on one path, through a profile or a weather record.
 
     With `weather`, the single results are for its row of median r0, and `by_row` gives them all.
+
+    Parameters
+    ----------
+    path : Path
+        A single line of sight. The camera or the link's detector is at its receiver.
+    profile : Profile, optional
+        The turbulence, as a single profile. Give either this or `weather`.
+    weather : Weather, pandas.DataFrame or astropy table, optional
+        Rows of weather, each of which gives a profile. A frame is read as `io.read_weather` would.
+    weather_model : WeatherModel or str
+        What turns the weather into profiles. Its limits are checked at the path's lowest point.
+    imager : Imager, optional
+        The camera.
+    target : Target, optional
+        What the camera looks for, at the source's height. It adds the ranges.
+    probability : quantity-like [dimensionless]
+        The chance at which the ranges are given.
+    beam : Beam, optional
+        The laser, sent from the path's source.
+    receiver_aperture : quantity-like [m]
+        The diameter of the link's receiver, which is 0 for a point.
+    fade_probability : quantity-like [dimensionless]
+        The share of the time at which the fade margins are given.
+    fade_depth : quantity-like [dB]
+        The depth below the mean at which the probabilities of a fade are given.
+    terrain : Terrain, optional
+        The grid of elevations, for `sight_map`.
+    observer : quantity-like [m], (2,), optional
+        The receiver's place (x, y) on that grid.
+    picture : ndarray, optional
+        The scene for `pictures`, as linear brightness from 0 to 1. By default, a bar target.
+    picture_width : quantity-like [m], optional
+        What the scene spans. By default, twice the target's size.
+    picture_range : quantity-like [m], optional
+        How far away the scene is. By default, it is at the path's far end.
+    files : tuple of str
+        The files that the study was read from.
+
+    See Also
+    --------
+    propagation.io.read_sensor : A study from a TOML file.
+
+    Examples
+    --------
+    >>> sensor = pr.studies.Sensor(
+    ...     path=pr.Path.slant(receiver_height=2 * u.m, source_height=2 * u.m, length=1 * u.km),
+    ...     profile=pr.profiles.Constant(1e-14),
+    ...     imager=pr.optics.Imager(30 * u.cm, 500 * u.nm, ifov=50 * u.urad),
+    ...     target=pr.studies.Target(2 * u.m, contrast=0.5),
+    ... )
+    >>> results = sensor.summary()
+    >>> print(f"{results['r0'].to(u.cm):.1f}")
+    3.6 cm
+    >>> print(f"{results['johnson_identify_range_no_turbulence']:.0f}")
+    3125 m
     """
 
     path: Path
@@ -50,7 +100,6 @@ class Sensor:
     imager: Imager | None = None
     target: Target | None = None
     probability: QuantityLike = 0.5
-    """At which ranges are given."""
     beam: Beam | None = None
     receiver_aperture: QuantityLike = 0.0
     fade_probability: QuantityLike = 1e-3
@@ -58,30 +107,24 @@ class Sensor:
     terrain: Terrain | None = None
     observer: QuantityLike = None
     picture: Array | None = None
-    """By default, a bar target."""
     picture_width: QuantityLike = None
-    """By default, twice the target's size."""
     picture_range: QuantityLike = None
-    """By default, the path's length."""
-    files: tuple[str, ...] = field(default=())
-    """Those that the study was read from."""
+    files: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if (self.profile is None) == (self.weather is None):
             raise InputError("give the turbulence as either a profile or a weather record")
         if self.imager is None and (self.beam is None or self.target is not None):
             raise InputError("give a camera or a beam; a target needs a camera")
-        if self.path.shape or (self.profile and self.profile.shape):
+        if self.path.shape or (self.profile is not None and self.profile.shape):
             raise InputError(
                 "a sensor study takes a single path and profile; for a series, give weather"
             )
-        if self.target and self.path.is_star:
+        if self.target is not None and self.path.is_star:
             raise InputError("a target needs a finite path; give the source's height")
-        single(
-            self.fade_depth,
-            "fade_depth",
-            kinds.fade_depth.but(low=0, hint="give how far below the mean"),
-        )
+        single(self.fade_depth, "fade_depth", _FADE_DEPTH)
+        if self.weather is not None:
+            object.__setattr__(self, "weather", as_weather(self.weather))
 
     def __repr__(self) -> str:
         parts = [name for name in ("imager", "target", "beam", "terrain") if getattr(self, name)]
@@ -89,208 +132,203 @@ class Sensor:
 
     @cached_property
     def typical_profile(self) -> Profile:
+        """The profile of the single results: `profile`, or that of the weather's row of median r0."""
         if self.profile is not None:
             return self.profile
-        r0 = self._effects(self._series.profile).r0.value
-        if np.isnan(r0).all():
-            raise InputError("no row of the weather gives a profile")
-        return self._series.profile.take(np.argsort(r0)[np.count_nonzero(~np.isnan(r0)) // 2])
-
-    @cached_property
-    def _series(self) -> Any:
-        assert self.weather is not None
-        return series_along(self.weather, self.weather_model, self.path)
-
-    def _effects(self, profile: Profile) -> Effects:
-        if self.imager:
-            return self.imager.through(profile, self.path).effects
-        return self._link(profile).effects
-
-    def _link(self, profile: Profile) -> Link:
-        assert self.beam is not None
-        return self.beam.through(profile, self.path, aperture=self.receiver_aperture)
+        return self._weather_turbulence.median_profile(self._effects_of)
 
     @cached_property
     def image(self) -> Image | None:
-        return self.imager.through(self.typical_profile, self.path) if self.imager else None
+        """The camera's image through the typical profile, or None with no camera."""
+        if self.imager is None:
+            return None
+        return self.imager.through(self.typical_profile, self.path)
 
     @cached_property
     def link(self) -> Link | None:
-        return self._link(self.typical_profile) if self.beam else None
+        """The beam at the receiver, through the typical profile, or None with no beam."""
+        if self._link_study is None:
+            return None
+        return self._link_study.through(self.typical_profile)
 
     @cached_property
     def performance(self) -> RangePerformance | None:
-        return self._performance(self.typical_profile) if self.target else None
+        """The chance of each task against range, through the typical profile; None with no target.
+
+        The camera and the target keep their heights, out to the horizon or the end of the terrain.
+        """
+        if self._range_study is None:
+            return None
+        return self._range_study.performance(self.typical_profile)
 
     @cached_property
     def performance_in_still_air(self) -> RangePerformance | None:
-        return self._performance(Constant(0)) if self.target else None
+        """The same as `performance`, with no turbulence."""
+        if self._range_study is None:
+            return None
+        return self._range_study.performance(Constant(0))
 
-    def _performance(self, profile: Profile, every: int = 1) -> RangePerformance:
-        assert self.imager is not None and self.target is not None
-        return range_performance(
-            self.imager, self.target, profile, self._paths(every, len(profile.shape))
-        )
+    def summary(self) -> dict[str, Quantity]:
+        """Give every single result, with a warning for any that could mislead.
 
-    @property
-    def _ends(self) -> dict[str, Any]:
-        path, curvature = self.path, self.path._curvature
-        earth = {"refraction": 1 - curvature * EARTH_RADIUS} if curvature else {"earth": "flat"}
-        return {"receiver_height": path._receiver, "source_height": path._source, **earth}
+        Returns
+        -------
+        dict of str to Quantity [various]
+            The results by name, for each part that the study has.
 
-    def _paths(self, every: int, extra_axes: int) -> Path:
-        """The same two heights, ever farther apart: to the horizon, or to the end of the terrain."""
-        path = self.path
-        if isinstance(path, Section):
-            return paths_along(path._along, path._ground, every, extra_axes, **self._ends)
-        nearest, farthest = max(float(abs(path._source - path._receiver)), 1.0), _FARTHEST
-        if curvature := path._curvature:
-            to_horizon = sum(
-                np.sqrt(2 * level_of(z, curvature) / curvature)
-                for z in (path._receiver, path._source)
-            )
-            farthest = to_horizon * 0.999
-        farthest = max(farthest, float(path._length), 1.001 * nearest)
-        near = max(nearest, farthest / 3e3) if curvature else nearest
-        lengths = np.union1d(
-            np.geomspace(nearest, near, 40 // every if near > nearest else 1),
-            np.geomspace(near, farthest, 400 // every),
-        )
-        return Path.slant(length=lengths.reshape(-1, *[1] * extra_axes), **self._ends)
-
-    def _ranges(self, performance: RangePerformance, suffix: str = "") -> dict[str, Any]:
-        return {
-            f"{metric}_{task}_range{suffix}": performance.range_at(self.probability, task, metric)
-            for metric in METRICS
-            for task in TASKS
-        }
-
-    def _fades(self, link: Link) -> dict[str, Any]:
-        fading = link.fading
-        return {
-            "long_term_radius": link.long_term_radius,
-            "wander": link.wander,
-            "beam_scintillation_index": link.scintillation_index,
-            "received_scintillation_index": fading.index,
-            "fade_probability": fading.probability(self.fade_depth),
-            "fade_margin": fading.margin(self.fade_probability),
-            "log_normal_fade_probability": fading.probability(self.fade_depth, "log-normal"),
-            "log_normal_fade_margin": fading.margin(self.fade_probability, "log-normal"),
-        }
-
-    def summary(self) -> dict[str, Any]:
-        """Every single result by name. Fades are gamma-gamma unless they say otherwise."""
-        fx = self._effects(self.typical_profile)
-        found = {
-            name: value
-            for name, value in fx.summary().items()
-            if name in ("r0", "theta0", "effective_cn2")
-        }
+            - The path: `r0`, `theta0`, and on a finite path `effective_cn2`. They are at the
+              camera's wavelength, or with no camera at the beam's.
+            - The camera: `fwhm`, `strehl`, `resolution` and `best_aperture`.
+            - The target: a range for each metric and task, such as `johnson_detect_range`, and
+              each again with the ending ``_no_turbulence``.
+            - The beam: `vacuum_radius`, `long_term_radius`, `wander`,
+              `beam_scintillation_index`, `received_scintillation_index`, the gamma-gamma
+              `fade_probability` and `fade_margin`, and `log_normal_fade_probability` and
+              `log_normal_fade_margin`.
+        """
+        effects = self._effects_of(self.typical_profile).summary()
+        results = {name: value for name, value in effects.items() if name in _PATH_RESULTS}
         if self.image:
-            names = ("fwhm", "strehl", "resolution", "best_aperture")
-            found |= {name: getattr(self.image, name) for name in names}
-        if self.performance and self.performance_in_still_air:
-            found |= self._ranges(self.performance)
-            found |= self._ranges(self.performance_in_still_air, "_no_turbulence")
-            self._note_limits(self.performance, found)
-        if self.link:
-            found |= {"vacuum_radius": self.link.vacuum_radius, **self._fades(self.link)}
-            if self.link.flag:
-                warn(str(self.link.flag))
-        return found
+            results |= image_results(self.image)
+        if self._range_study and self.performance and self.performance_in_still_air:
+            results |= self._range_study.summary(self.performance, self.performance_in_still_air)
+        if self._link_study and self.link:
+            results |= self._link_study.summary(self.link)
+        return results
 
-    def _note_limits(self, performance: RangePerformance, found: dict[str, Any]) -> None:
-        if performance.farthest in (v for n, v in found.items() if "_range" in n):
-            end = "end of the terrain in sight" if isinstance(self.path, Section) else "horizon"
-            warn(f"a range of {performance.farthest.to(u.km):.4g} is set by the {end}")
-        if any(value == 0 for name, value in found.items() if "_range" in name):
-            warn(f"a range of 0 means that the task fails even at {performance.ranges[0]:.4g}")
-        chances = (
-            performance.probability(task, metric)[
-                performance.ranges < found[f"{metric}_{task}_range"]
-            ]
-            for metric, task in product(METRICS, TASKS)
-        )
-        if not all((chance >= self.probability).all() for chance in chances):
-            warn(
-                "short of some ranges, the target is hidden or the line grazes the ground; see --plot"
-            )
+    def table(self, progress: Callable[[float], None] | None = None) -> "QTable":
+        """Give the study's fullest table, which is the one that its command writes.
 
-    def by_row(self, progress: Progress | None = None) -> Any:
-        """An astropy QTable of r0, and the ranges or fades, for each row of the weather."""
-        if self.weather is None:
-            raise InputError("results by row need a weather record")
-        parts, flags = [], []
-        for rows in np.array_split(
-            np.arange(len(self.weather)), 1 + len(self.weather) // _ROWS_AT_ONCE
-        ):
-            profile, flag = self._series.profile.take(rows), self._series.flag[rows]
-            found = {"r0": self._effects(profile).r0}
-            if self.target:
-                found |= self._ranges(self._performance(profile, every=7))
-            if self.beam:
-                found |= self._fades(link := self._link(profile))
-                add_flag(flag, (link.flag != "") & ~np.isnan(found["r0"]), link.flag)
-            parts.append(found)
-            flags.append(flag)
-            if progress:
-                progress(sum(map(len, flags)) / len(self.weather))
-        columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        time = {"time": self._series.time} if self.weather.time else {}
-        return result_table(
-            (len(self.weather),),
-            time | columns,
-            {},
-            np.concatenate(flags),
-            {"model": self._series.origin},
+        Parameters
+        ----------
+        progress : callable, optional
+            With weather, it is called now and then with the share of the rows that are done.
+
+        Returns
+        -------
+        QTable
+            With weather, that of `by_row`. Otherwise, with a target, that of
+            `RangePerformance.table`. Otherwise one row of `summary`, with the link's `flag`.
+        """
+        if self.weather is not None:
+            return self.by_row(progress)
+        if self.performance is not None:
+            return self.performance.table()
+        return result_table((), self.summary(), {}, self.link.flag if self.link else NO_FLAG, {})
+
+    def by_row(self, progress: Callable[[float], None] | None = None) -> "QTable":
+        """Give r0, and the ranges or fades, for each row of the weather.
+
+        The ranges come from a coarser sweep than those of `summary`, and so differ a little.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            It is called now and then with the share of the rows that are done.
+
+        Returns
+        -------
+        QTable
+            With `time`, if the weather has times; `r0`; the ranges through turbulence and the
+            beam's results but for `vacuum_radius`, named as in `summary`; and `flag`, with the
+            codes of `weather_series` and `Link.flag`.
+        """
+        return table_by_row(
+            self._weather_turbulence,
+            self._effects_of,
+            self._range_study,
+            self._link_study,
+            progress,
         )
 
-    def availability(self, rows: Any) -> Any:
-        """Percentiles of the columns of `by_row`: overall, by hour and by month."""
-        times = self.weather.time if self.weather else None
-        groups = {by: group_labels(times, by) for by in ("hour", "month")} if times else {}
-        columns: Mapping[str, Any] = {
-            n: rows[n] for n in rows.colnames if n not in ("time", "flag")
-        }
-        return percentile_table(columns, groups)
+    def availability(self, rows: "QTable") -> "QTable":
+        """Give percentiles of the results by row: overall, by hour and by month.
 
-    def sight_map(self, progress: Progress | None = None) -> SightMap:
+        Parameters
+        ----------
+        rows : QTable
+            The result of `by_row`.
+
+        Returns
+        -------
+        QTable
+            With a row for each group. The columns are `by`, `group` and the number of `rows`, and
+            then the 10th, 25th, 50th, 75th and 90th percentiles of each result, such as `r0_p50`.
+        """
+        return availability_table(rows, self.weather)
+
+    def sight_map(self, progress: Callable[[float], None] | None = None) -> SightMap:
+        """Map every line of sight from the observer, with the path's heights and typical profile.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            It is called now and then with the share of the work that is done.
+
+        Returns
+        -------
+        SightMap
+            Which cells of `terrain` are in sight, and the effective Cn² and r0 of each.
+        """
         if self.terrain is None:
             raise InputError(
                 "a map needs an elevation grid: give grid and observer under [terrain]"
             )
         profile = self.typical_profile
-        wavelength = self._effects(profile).wavelength
+        wavelength = self._effects_of(profile).wavelength
+        ends = ends_of(self.path)
         return sight_map(
-            self.terrain, self.observer, profile, wavelength, progress=progress, **self._ends
+            self.terrain, self.observer, profile, wavelength, progress=progress, **ends
         )
 
     def pictures(self) -> tuple[Array, Array, Array, float]:
-        """The scene; as seen in still air; as seen through the turbulence; and the range in metres."""
-        if self.imager is None or (self.target is None and self.picture_width is None):
-            raise InputError("a picture needs a camera, and a target or the picture's width")
-        path, scene = self.path, bar_target() if self.picture is None else self.picture
-        if self.picture_range is not None:
-            distance = single(self.picture_range, "picture_range", kinds.length)
-            if not isinstance(path, Section):
-                path = Path.slant(length=distance, **self._ends)
-            elif distance > path._along[-1]:
-                raise InputError(
-                    f"the terrain ends at {path._along[-1]:g} m", argument="picture_range"
-                )
-            else:
-                along = np.append(path._along[path._along < distance], distance)
-                path = Path.over_terrain(
-                    along, np.interp(along, path._along, path._ground), **self._ends
-                )
-        width = (
-            2 * self.target.size
-            if self.target and self.picture_width is None
-            else self.picture_width
+        """Show the scene as the camera would, without and with the typical profile's turbulence.
+
+        Returns
+        -------
+        scene : ndarray
+            The scene itself, as linear brightness from 0 to 1.
+        still : ndarray
+            As seen in still air, with the target's extinction.
+        blurred : ndarray
+            As seen through the turbulence too.
+        distance : float
+            The length of the line of sight to the scene, in m.
+        """
+        view = view_of(
+            self.imager,
+            self.target,
+            self.path,
+            scene=self.picture,
+            width=self.picture_width,
+            distance=self.picture_range,
         )
-        haze = self.target.extinction if self.target else 0
-        still, blurred = (
-            as_seen(scene, width, self.imager.through(profile, path), extinction=haze)
-            for profile in (Constant(0), self.typical_profile)
+        still, blurred = view.through(Constant(0)), view.through(self.typical_profile)
+        return view.scene, still, blurred, float(view.path.length.value)
+
+    @cached_property
+    def _weather_turbulence(self) -> WeatherTurbulence:
+        if self.weather is None:
+            raise InputError("results by row need a weather record")
+        return WeatherTurbulence(self.weather, self.weather_model, self.path)
+
+    @cached_property
+    def _range_study(self) -> RangeStudy | None:
+        if self.imager is None or self.target is None:
+            return None
+        return RangeStudy(self.imager, self.target, self.path, self.probability)
+
+    @cached_property
+    def _link_study(self) -> LinkStudy | None:
+        if self.beam is None:
+            return None
+        return LinkStudy(
+            self.beam, self.path, self.receiver_aperture, self.fade_probability, self.fade_depth
         )
-        return scene, still, blurred, float(path._length)
+
+    def _effects_of(self, profile: Profile) -> Effects:
+        """Along the path, at the camera's wavelength, or with no camera at the beam's."""
+        if self.imager is not None:
+            return self.imager.through(profile, self.path).effects
+        assert self._link_study is not None
+        return self._link_study.through(profile).effects

@@ -1,0 +1,78 @@
+"""What a `Path` needs from its geometry, whatever the ground is like. All is in plain SI."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from propagation._batch import Rows
+from propagation.optics._geometry import Legs, height_of
+from propagation.units import Array, Shape
+
+_DEEPEST_LEVEL = -0.499
+"""In Earth radii. The centre is at the level −1/2, and rounding must not take a line past it."""
+
+
+class LevelSpan(NamedTuple):
+    """For each line: its lowest level, the distance to that point, and its highest level."""
+
+    low: Array
+    low_distance: Array
+    high: Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Line(ABC):
+    """A batch of straight lines, each from a receiver to a source."""
+
+    receiver: Array
+    """The receiver's height above the ground."""
+    source: Array
+    """The source's height above the ground; infinite for a star."""
+    length: Array
+    curvature: float
+    """The Earth's, less that of the ray; 0 for a flat Earth."""
+
+    @property
+    @abstractmethod
+    def shape(self) -> Shape:
+        """The shape of the batch."""
+
+    @property
+    @abstractmethod
+    def zenith_degrees(self) -> Array:
+        """The source's angle from the receiver's zenith."""
+
+    @property
+    @abstractmethod
+    def pieces(self) -> int:
+        """How many parabolic arcs make up each line."""
+
+    @abstractmethod
+    def legs(self, rows: Rows) -> Legs:
+        """Some lines of the batch, cut into stretches over which the height only rises."""
+
+    @abstractmethod
+    def level_span(self) -> LevelSpan:
+        """The levels that each line runs through."""
+
+    @abstractmethod
+    def heights(self, distance: Array) -> Array:
+        """The height above the ground at a distance from the receiver."""
+
+    @property
+    def is_star(self) -> bool:
+        """Whether the source is at infinity."""
+        return self.length.ndim == 0 and bool(np.isinf(self.length))
+
+    def extremes(self) -> Array:
+        """Along a first axis: the lowest height, the distance to it, and the greatest height."""
+        span, curvature = self.level_span(), self.curvature
+        low = np.maximum(span.low, _DEEPEST_LEVEL / curvature) if curvature else span.low
+        lowest = height_of(low, curvature)
+        highest = np.inf if self.is_star else height_of(span.high, curvature)
+        # The ends are known exactly; rounding must not move them across a layer.
+        lowest = np.minimum(lowest, np.minimum(self.receiver, self.source))
+        highest = np.maximum(highest, np.maximum(self.receiver, self.source))
+        return np.array(np.broadcast_arrays(lowest, span.low_distance, highest))

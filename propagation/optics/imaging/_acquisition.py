@@ -1,0 +1,202 @@
+"""How far a camera can detect, recognise and identify a target."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import astropy.units as u
+import numpy as np
+
+from propagation._checks import single
+from propagation._errors import InputError, choose
+from propagation._flags import Flag, add_flag, no_flags
+from propagation.optics._path import Path
+from propagation.optics.imaging._imager import Imager
+from propagation.optics.imaging._metrics import METRICS, resolved_cycles
+from propagation.optics.imaging._target import TASKS, Target
+from propagation.profiles import Profile
+from propagation.units import Array, Quantity, QuantityLike, kinds, to_si
+
+if TYPE_CHECKING:
+    from propagation._types import QTable
+
+_OUT_OF_SIGHT = Flag("out-of-sight", "the target is out of sight")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RangePerformance:
+    """The result of `range_performance`. Ranges run along the first axis, and any batch follows.
+
+    Attributes
+    ----------
+    target : Target
+        What is looked for.
+    ranges : Quantity [m]
+        The length of each line of sight, rising.
+    r0 : Quantity [m]
+        At each range, and NaN where the target is out of sight.
+    cycles : dict of str to ndarray
+        For the metrics "johnson" and "ttp", the cycles that are resolved across the target at each
+        range, and NaN where it is out of sight.
+    """
+
+    target: Target
+    ranges: Quantity
+    r0: Quantity
+    cycles: dict[str, Array]
+
+    def __repr__(self) -> str:
+        if self.r0.ndim > 1:
+            return f"<RangePerformance: a batch of shape {self.r0.shape[1:]}>"
+        ranges = ", ".join(f"{task} {self.range_at(0.5, task).to(u.km):.3g}" for task in TASKS)
+        return f"<RangePerformance: at even odds by Johnson's criteria, {ranges}>"
+
+    def probability(self, task: str, metric: str = "johnson") -> Quantity:
+        """Give the chance of doing a task at each range: P = x^E / (1 + x^E).
+
+        By Johnson's criteria, x is the cycles over N50, and E = 2.7 + 0.7 x. By the TTP metric, x
+        is the cycles over V50, and E = 1.51 + 0.24 x.
+
+        Parameters
+        ----------
+        task : {"detect", "recognise", "identify"}
+            What the observer tries to do.
+        metric : {"johnson", "ttp"}
+            How the cycles are counted.
+
+        Returns
+        -------
+        Quantity [dimensionless]
+            The probability, which is NaN where the target is out of sight.
+        """
+        difficulty = self._difficulty(task, metric)
+        return METRICS[metric].probability(self.cycles[metric] / difficulty) * u.one
+
+    def range_at(self, probability: QuantityLike, task: str, metric: str = "johnson") -> Quantity:
+        """Find the greatest range in sight at which a task has a given chance.
+
+        Over terrain the chance may be lower nearer in, wherever the line grazes the ground.
+
+        Parameters
+        ----------
+        probability : quantity-like [dimensionless]
+            The chance that is asked for, a single value.
+        task : {"detect", "recognise", "identify"}
+            What the observer tries to do.
+        metric : {"johnson", "ttp"}
+            How the cycles are counted.
+
+        Returns
+        -------
+        Quantity [m]
+            The range, interpolated among `ranges` and never beyond them. It is 0 if the chance is
+            not reached at any, and NaN if the target is never in sight.
+        """
+        chance = single(probability, "probability", kinds.task_probability)
+        needed = self._difficulty(task, metric) * METRICS[metric].ratio_for(chance)
+        margin = np.log(np.maximum(self.cycles[metric], 1e-30) / needed)
+        return _last_crossing(self.ranges.value, margin) * u.m
+
+    @property
+    def farthest(self) -> Quantity:
+        """The greatest of the ranges at which the target is in sight, in m."""
+        hidden = np.isnan(self.cycles["johnson"]).reshape(self.ranges.size, -1).all(axis=1)
+        return np.max(np.where(hidden, 0, self.ranges.value)) * u.m
+
+    def table(self) -> "QTable":
+        """List every probability against range, for a single profile.
+
+        Returns
+        -------
+        QTable
+            With the columns `range` and `r0`; one for each metric and task, such as
+            `johnson_detect`; and `flag`, whose only code is "out-of-sight".
+        """
+        from astropy.table import QTable
+
+        if self.r0.ndim > 1:
+            raise InputError("the table is for a single profile, not a batch")
+        columns = {"range": self.ranges, "r0": self.r0}
+        for metric in METRICS:
+            for task in TASKS:
+                columns[f"{metric}_{task}"] = self.probability(task, metric)
+        flags = no_flags(self.r0.shape)
+        add_flag(flags, np.isnan(self.r0.value), _OUT_OF_SIGHT)
+        return QTable({**columns, "flag": flags})
+
+    def _difficulty(self, task: str, metric: str) -> float:
+        """Check both names, and give the cycles that make the task an even chance."""
+        difficulties = METRICS[choose("metric", metric, METRICS)].difficulties(self.target)
+        return difficulties[choose("task", task, TASKS)]
+
+
+def range_performance(
+    imager: Imager, target: Target, profile: Profile, paths: Path
+) -> RangePerformance:
+    """Find a camera's chance to detect, recognise and identify a target, against range.
+
+    At a range L and a frequency f, the target's contrast is C(f) = C0 exp(−σL) MTF(f). Johnson's
+    criteria count the cycles across the target at the frequency where C first sinks to the
+    threshold. The TTP metric puts ∫ √(C / threshold) df, up to there, in that frequency's place.
+    Both stop at half the pixels' sampling frequency.
+
+    There is no photon budget, aliasing, clutter, search time or warping, and the extinction σ is
+    the same all along the path.
+
+    Parameters
+    ----------
+    imager : Imager
+        The camera, which must have an aperture.
+    target : Target
+        Its size and contrast C0, with σ and the threshold.
+    profile : Profile
+        The turbulence. It may be a batch.
+    paths : Path
+        A batch of finite paths whose lengths rise along its first axis. For a batch of profiles,
+        give it the shape (ranges, 1).
+
+    Returns
+    -------
+    RangePerformance
+        The probability of each task at each range, and the range at any probability.
+
+    Examples
+    --------
+    In still air, these pixels resolve 10 cycles/mrad, and so put 4 cycles on 2 m at 5 km:
+
+    >>> camera = pr.optics.Imager(30 * u.cm, 500 * u.nm, ifov=50 * u.urad)
+    >>> target = pr.studies.Target(2 * u.m, contrast=0.5)
+    >>> lengths = np.geomspace(0.1, 20, 100) * u.km
+    >>> paths = pr.Path.slant(receiver_height=30 * u.m, source_height=2 * u.m, length=lengths)
+    >>> still = pr.studies.range_performance(camera, target, pr.profiles.Constant(0), paths)
+    >>> print(f"{still.range_at(0.5, 'recognise'):.0f}")
+    5000 m
+    """
+    if not paths.shape or np.prod(paths.shape) != paths.shape[0] or paths.is_star:
+        raise InputError(
+            "give a batch of finite paths along the first axis, one for each range",
+            argument="paths",
+        )
+    ranges = to_si(np.broadcast_to(paths._length, paths.shape).ravel(), "paths", kinds.length)
+    if not (np.diff(ranges) > 0).all():
+        raise InputError("their lengths must rise", argument="paths")
+    image = imager.through(profile, paths)
+    return RangePerformance(target, ranges * u.m, image.effects.r0, resolved_cycles(image, target))
+
+
+def _last_crossing(ranges: Array, margin: Array) -> Array:
+    """The greatest range at which a margin, listed along its first axis, is still 0 or more.
+
+    The margin is taken to be linear in the logarithm of the range. The result is 0 if the margin
+    is never enough, and NaN if it is never known.
+    """
+    enough = margin >= 0
+    ever_enough = enough.any(axis=0)
+    last = len(ranges) - 1 - enough[::-1].argmax(axis=0)
+    following = np.minimum(last + 1, len(ranges) - 1)
+    here = np.take_along_axis(margin, last[None], axis=0)[0]
+    beyond = np.take_along_axis(margin, following[None], axis=0)[0]
+    # Where the next line is hidden, or there is none, the last range stands.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        share = np.where(ever_enough & (beyond < 0), here / (here - beyond), 0)
+    crossing = ranges[last] * (ranges[following] / ranges[last]) ** share
+    return np.where(np.isnan(margin).all(axis=0), np.nan, np.where(ever_enough, crossing, 0))

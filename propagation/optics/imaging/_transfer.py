@@ -1,0 +1,142 @@
+"""The parts of a camera's MTF behind turbulence. All is in plain SI, and f is in cycles per radian."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from propagation.optics._effects import Effects, short_exposure_factor
+from propagation.optics._fresnel import airy, smear
+from propagation.optics._weights import Weights
+from propagation.optics.imaging._diffraction import annulus_overlap
+from propagation.units import Array
+
+if TYPE_CHECKING:
+    from propagation.optics.imaging._imager import Imager
+
+_DIRECTIONS = (np.arange(6) + 0.5) * np.pi / 24
+"""Evenly spread over the 45° in which a square pixel shows all its variety."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Transfer:
+    """The transfer function of each thing that blurs an image, and their products."""
+
+    imager: "Imager"
+    effects: Effects
+    """At the imager's mean wavelength."""
+
+    def system(self, f: Array) -> Array:
+        """Everything together, along a row of pixels."""
+        return self.optics(f) * np.abs(self.detector(f, 0.0))
+
+    def optics(self, f: Array) -> Array:
+        """Everything but the detector. It is the same in every direction."""
+        return self.light(f) * self.jitter(f)
+
+    def light(self, f: Array) -> Array:
+        """Diffraction and turbulence together, summed over the colours."""
+        total = np.zeros(())
+        for wavelength, share in zip(*self.imager._colours, strict=True):
+            passed = share * self._diffraction_at(f, wavelength)
+            total = total + passed * self.turbulence_at(f, wavelength)
+        return total
+
+    def diffraction(self, f: Array) -> Array:
+        """The aperture alone, summed over the colours."""
+        total = np.zeros(())
+        for wavelength, share in zip(*self.imager._colours, strict=True):
+            total = total + share * self._diffraction_at(f, wavelength)
+        return total
+
+    def jitter(self, f: Array) -> Array:
+        """A Gaussian shake of the line of sight: exp(−2 π² σ² f²)."""
+        return np.exp(-2 * (np.pi * self.imager.jitter.value * f) ** 2)
+
+    def detector(self, across: Array, down: Array | float) -> Array:
+        """A square pixel, with its sign, at frequencies along a row and down a column."""
+        width = 0 if self.imager.ifov is None else (self.imager.ifov * self.imager.fill).value
+        return np.sinc(width * across) * np.sinc(width * down)
+
+    def round_detector(self, f: Array) -> Array:
+        """A square pixel, averaged over directions."""
+        parts = [self.detector(f * np.cos(angle), f * np.sin(angle)) for angle in _DIRECTIONS]
+        return np.mean(parts, axis=0)
+
+    def turbulence_at(self, f: Array, wavelength: float) -> Array:
+        """exp(−D(λf)/2) for one colour, with as much of D as the outer scale and exposure keep."""
+        imager, separation = self.imager, f * wavelength
+        to_this_colour = (imager._mean_wavelength / wavelength) ** 2
+        structure = self.effects._structure(separation) * to_this_colour
+        kept = self._outer_scale_factor(separation)
+        if imager.aperture is None:
+            return np.exp(-structure * kept / 2)
+        diameter = imager.aperture.value
+        if not imager._long:
+            # With the tilt gone, little is left that an outer scale could change.
+            frozen = np.minimum(short_exposure_factor(separation / diameter, self._alpha), kept)
+            kept = frozen + self._tilt_blurred * (kept - frozen)
+        return np.exp(-structure * kept / 2) * (separation <= diameter)
+
+    def _diffraction_at(self, f: Array, wavelength: float) -> Array:
+        if self.imager.aperture is None:
+            return np.ones(f.shape)
+        shift = f * wavelength / self.imager.aperture.value
+        return annulus_overlap(shift, self.imager.obscuration.value)
+
+    @cached_property
+    def _alpha(self) -> Array:
+        """Fried's α: the phase's share of the structure function across the aperture.
+
+        With a step between the near and far fields, more turbulence could make a sharper image.
+        """
+        if self.imager.alpha is not None:
+            return self.imager.alpha.value
+        diameter = np.asarray(self.imager.aperture.value)
+        whole = self.effects._structure(diameter)
+        return 1 - self.effects._amplitude(diameter) / np.where(whole == 0, 1, whole)
+
+    @cached_property
+    def _shrinkage(self) -> Array:
+        """The typical w at the turbulence, weighted so that the outer scale's first order is exact."""
+        fx = self.effects
+        (square_moment,) = fx._integrate(Weights(lambda nodes: [fx._w(nodes) ** 2]))
+        with np.errstate(invalid="ignore"):
+            ratio = square_moment / fx._moment("r0")
+        return np.where(fx._moment("r0") == 0, 1, ratio) ** 3
+
+    def _outer_scale_factor(self, separation: Array) -> Array | float:
+        if self.imager.outer_scale is None:
+            return 1.0
+        outer_scale = self.imager.outer_scale.value
+        return _von_karman_share(2 * np.pi * separation * self._shrinkage / outer_scale)
+
+    @cached_property
+    def _tilt_blurred(self) -> Array | float:
+        """The share of the image's motion that happens within one exposure, under frozen flow."""
+        imager = self.imager
+        if isinstance(imager.exposure, str):
+            return 0.0
+        # Lengths are in radii of the aperture as the turbulence sees it, and x is κ times that.
+        radius = np.maximum(imager.aperture.value / 2 * self._shrinkage, 1e-12)
+        corner = 0 if imager.outer_scale is None else 2 * np.pi * radius / imager.outer_scale.value
+        drift = (imager.exposure * imager.wind).value / radius
+        total, between_exposures = 0.0, 0.0
+        for x in np.geomspace(1e-14, 50, 250):
+            tilt_power = x**4 * (x**2 + corner**2) ** (-11 / 6) * airy(np.asarray(x)) ** 2
+            total = total + tilt_power
+            between_exposures = between_exposures + tilt_power * smear(np.asarray(x * drift))
+        return np.clip(1 - between_exposures / total, 0, 1)
+
+
+def _von_karman_share(scaled_separation: Array) -> Array:
+    """Von Kármán's structure function over Kolmogorov's, at x = 2π r / L0."""
+    from scipy.special import kv
+
+    x = np.maximum(scaled_separation, 1e-30)
+    leading = math.gamma(1 / 6) / (2 ** (5 / 3) * math.gamma(11 / 6))
+    exact = (1 - 2 ** (1 / 6) / math.gamma(5 / 6) * x ** (5 / 6) * kv(5 / 6, x)) / x ** (5 / 3)
+    # The exact form cancels at small x, where the first two terms of its series serve.
+    return np.where(x < 1e-3, 1 - 1.5 * np.cbrt(x) / leading, exact / leading)

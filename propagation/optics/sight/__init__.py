@@ -1,0 +1,12 @@
+"""Families of lines of sight: ever farther from one observer, or to every cell of a terrain."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "_map": ["SightMap", "sight_map"],
+        "_ranges": ["ends_of", "path_to_range", "range_sweep"],
+        "_terrain": ["Terrain", "spacing_of_degrees"],
+    },
+)
