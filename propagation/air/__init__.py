@@ -5,13 +5,6 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "_depth": [
-            "mixing_height",
-            "mixing_height_from_heating",
-            "nieuwstadt_depth",
-            "tofsted_mixing_height",
-            "zilitinkevich_depth",
-        ],
         "_refractivity": ["cn2_from_ct2", "ct2_from_cn2"],
         "_thermodynamics": [
             "absolute_humidity",
@@ -24,13 +17,23 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "standard_temperature",
             "volumetric_heat_capacity",
         ],
+        "depth": [
+            "mixing_height",
+            "mixing_height_from_heating",
+            "nieuwstadt_depth",
+            "tofsted_mixing_height",
+            "zilitinkevich_depth",
+        ],
         "similarity": ["SIMILARITY", "Similarity", "obukhov_length"],
         "sun": ["irradiance_from_cloud", "solar_elevation"],
         "surface": [
             "RyznarEstimate",
             "SURFACES",
+            "SURFACE_MODELS",
             "Surface",
+            "SurfaceEstimate",
             "SurfaceFluxes",
+            "SurfaceModel",
             "displacement_from_vegetation",
             "overland",
             "overwater",

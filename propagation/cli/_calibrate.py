@@ -13,21 +13,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    import astropy.units as u
-
     from propagation.cli import _report as report
     from propagation.io import write_calibration
     from propagation.studies import calibrate
-    from propagation.units import CN2
 
     report.check_outputs(options, [options.file], table=False)
     calibration = calibrate(weather_from(options), model_from(options), options.height)
     if options.output:
         write_calibration(calibration, options.output)
-    fit = calibration._fit
-    backbone = {"gain": 10**fit.log_gain, "floor": 10**fit.log_floor * CN2}
-    if options.model == "overwater":
-        backbone["water_temperature_offset"] = fit.water_offset * u.K
+    backbone = {"gain": calibration.gain, "floor": calibration.floor}
+    if calibration.water_temperature_offset is not None:
+        backbone["water_temperature_offset"] = calibration.water_temperature_offset
     if options.json:
         report.print_json({**calibration.scores, **backbone})
         return

@@ -3,25 +3,41 @@
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
+from propagation.air import SURFACE_MODELS
 from propagation.cli import _arguments as arguments
 
 if TYPE_CHECKING:
-    from propagation.studies import Calibration, Weather, WeatherModel
+    from propagation._types import QTable
+    from propagation.optics import Path
+    from propagation.studies import Calibration, ProfileSeries, Weather, WeatherModel
 
-_SENSORS, _ROUGHNESS = ("temperature_height", "humidity_height"), ("roughness", "vegetation_height")
-_UNUSED = {
-    "overwater": (*_ROUGHNESS, "surface", "albedo", "wetness", "clouds"),
-    "overland": _SENSORS,
-    "ryznar": (*_SENSORS, *_ROUGHNESS, "night_depth"),
-}
+# The tables of these choices need numpy, which the help must not wait for. A test holds them equal.
+DAYS = ("default", "tofsted", "kaimal", "kukharets-tsvang")
+NIGHTS = ("default", "tofsted", "nieuwstadt", "sorbjan")
+CLOUDS = ("low", "mixed", "high")
+
+_MODEL_OPTIONS = ("wavelength", "clouds", "day", "night", "mixing_height", "night_depth")
+_OPTIONS_OF_SETTING = {"roughness": ("roughness", "vegetation_height")}
+_SUMMARY = (
+    "cn2",
+    "measured_cn2",
+    "sensible_heat_flux",
+    "boundary_layer_depth",
+    "r0",
+    "seeing",
+    "theta0",
+    "tau0",
+    "scintillation_index",
+    "effective_cn2",
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_model_arguments(parser)
     parser.add_argument("--calibration", metavar="FILE", help="from `propagation calibrate`")
     add = parser.add_argument_group("the column above").add_argument
-    add("--day", choices=("default", "tofsted", "kaimal", "kukharets-tsvang"), help="its profile")
-    add("--night", choices=("default", "tofsted", "nieuwstadt", "sorbjan"), help="its profile")
+    add("--day", choices=DAYS, help="its profile")
+    add("--night", choices=NIGHTS, help="its profile")
     add("--mixing-height", metavar="growth|tofsted|H", help="by day; default growth")
     add("--night-depth", metavar="zilitinkevich|nieuwstadt|H", help="default zilitinkevich")
     add("--no-effects", action="store_true", help="skip the path, for a very long record")
@@ -34,14 +50,15 @@ def add_model_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "file", metavar="FILE", help="a table, TMY3, EPW, NDBC, KNMI, SURFRAD or TOA5"
     )
-    parser.add_argument("--model", required=True, choices=("overwater", "overland", "ryznar"))
+    # Set afterwards, as `add_argument` would list the choices, and so search every installed package.
+    parser.add_argument("--model", required=True).choices = SURFACE_MODELS
     parser.add_argument("--height", required=True, metavar="H", help="of Cn², such as 3m")
     parser.add_argument("--wavelength", help="default 500nm")
     add = arguments.add_site_arguments(parser)
     add("--surface", metavar="NAME", help="default, grass, crops, desert, forest, snow and more")
     add("--albedo", metavar="A", help="from 0 to 1")
     add("--wetness", metavar="ALPHA", help="0 for dry ground, 1 for wet grass")
-    add("--clouds", choices=("low", "mixed", "high"), help="their height; default low")
+    add("--clouds", choices=CLOUDS, help="their height; default low")
 
 
 def weather_from(options: Namespace) -> "Weather":
@@ -57,37 +74,37 @@ def model_from(options: Namespace, calibration: "Calibration | None" = None) -> 
 
     from propagation.air.surface import surface_from
     from propagation.studies import WeatherModel
+    from propagation.studies.weather import unused_settings
 
-    arguments.note_unused(options, f"by {options.model}", *_UNUSED[options.model])
+    for setting in unused_settings(options.model):
+        unused = _OPTIONS_OF_SETTING.get(setting, (setting,))
+        arguments.note_unused(options, f"by {options.model}", *unused)
     base = calibration.model if calibration else WeatherModel(options.model)
     ground = {**arguments.given(options, "albedo", "wetness"), **arguments.roughness_from(options)}
     surface = replace(surface_from(options.surface or base.surface), **ground)
-    names = ("wavelength", "clouds", "day", "night", "mixing_height", "night_depth")
-    return replace(base, name=options.model, surface=surface, **arguments.given(options, *names))
+    settings = arguments.given(options, *_MODEL_OPTIONS)
+    return replace(base, name=options.model, surface=surface, **settings)
 
 
 def run(options: Namespace) -> None:
     from propagation import io, studies
     from propagation.cli import _report as report
-    from propagation.optics import effects
+    from propagation.studies.weather import NIGHT_PROFILES, wavelength_of
 
-    report.check_outputs(
-        options, [options.file, options.calibration, options.wind, options.terrain]
-    )
+    sources = [options.file, options.calibration, options.wind, options.terrain]
+    report.check_outputs(options, sources)
     calibration = io.read_calibration(options.calibration) if options.calibration else None
-    model, path = model_from(options, calibration), arguments.path_from(options, options.height)
+    model = model_from(options, calibration)
+    path = arguments.path_from(options, options.height)
     weather = weather_from(options)
+
     series = studies.weather_series(weather, model, options.height, calibration=calibration)
-    if model.night == "tofsted":
-        arguments.note_unused(options, "by Tofsted's night", "night_depth")
-    if options.no_effects:
-        arguments.note_unused(options, "with --no-effects", *arguments.PATH_OPTIONS)
-        table = series.table()
-    else:
-        wind = arguments.wind_from(options)
-        fx = effects(series.profile, path, model.wavelength, wave=options.wave, wind=wind)
-        table = studies.effects_table(fx, series)
+    night = NIGHT_PROFILES[model.night]
+    if not night.takes_night_depth:
+        arguments.note_unused(options, f"by {night.title}", "night_depth")
+    table = _table(options, series, model, path)
     scores = studies.agreement(weather, table["cn2"], calibration)
+
     report.save(options, table, lambda plots: plots.weather_figure(series))
     report.note_flags(table["flag"])
     if options.json:
@@ -95,14 +112,23 @@ def run(options: Namespace) -> None:
         return
     print(f"{options.file}: {model.name} at {options.height}")
     if not options.no_effects:
-        print(f"{path.description}, at {model._wavelength * 1e9:g} nm")
-    shown = ["cn2", "measured_cn2", "sensible_heat_flux", "boundary_layer_depth", "r0", "seeing"]
-    report.print_percentiles(
-        table, [*shown, "theta0", "tau0", "scintillation_index", "effective_cn2"]
-    )
+        print(f"{path.description}, at {wavelength_of(model) * 1e9:g} nm")
+    report.print_percentiles(table, _SUMMARY)
     if scores:
-        print(
-            "Against the measured Cn²"
-            + (", outside the calibration's time:" if calibration else ":")
-        )
+        when = ", outside the calibration's time" if calibration else ""
+        print(f"Against the measured Cn²{when}:")
         report.print_values(scores)
+
+
+def _table(
+    options: Namespace, series: "ProfileSeries", model: "WeatherModel", path: "Path"
+) -> "QTable":
+    from propagation.optics import effects
+    from propagation.studies import effects_table
+
+    if options.no_effects:
+        arguments.note_unused(options, "with --no-effects", *arguments.PATH_OPTIONS)
+        return series.table()
+    wind = arguments.wind_from(options)
+    fx = effects(series.profile, path, model.wavelength, wave=options.wave, wind=wind)
+    return effects_table(fx, series)

@@ -112,10 +112,8 @@ def calibration():
 
 
 def test_calibration_recovers_a_simulated_site_and_scores_itself_honestly(calibration):
-    assert calibration._fit.water_offset == 1
-    close(
-        10 ** np.array([calibration._fit.log_gain, calibration._fit.log_floor]), [0.5, 1e-15], 0.08
-    )
+    assert calibration.water_temperature_offset == 1 * u.K
+    close([calibration.gain, calibration.floor.value], [0.5, 1e-15], 0.08)
     later = with_measurements(1)
     columns = weather_series(later, "overwater", 3, calibration=calibration).columns
     close(
@@ -237,5 +235,5 @@ def test_a_model_outside_its_range_says_so():
     with pytest.warns(pr.RangeWarning, match="below the valid heights"):
         close(shallow, pr.profiles.SmoothedClear1()(30), 1e-9)
     noon = Weather({**night.columns, "irradiance": 800}, ["2021-06-01T19:00Z"])
-    with pytest.raises(pr.InputError, match="needs --longitude"):
+    with pytest.raises(pr.InputError, match=r"needs Site\(longitude="):
         weather_series(noon, WeatherModel("overland", mixing_height="tofsted"), 3)

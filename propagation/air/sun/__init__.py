@@ -5,14 +5,13 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "_position": [
+        "_irradiance": [
             "CLOUD_WEIGHTS",
             "SOLAR_CONSTANT",
-            "Sun",
             "irradiance_from_cloud",
             "irradiance_under",
-            "solar_elevation",
-            "sun_from",
+            "shines_at_night",
         ],
+        "_position": ["Sun", "solar_elevation", "standard_time", "sun_from"],
     },
 )

@@ -1,34 +1,27 @@
-"""The sun's position, and the light that reaches the ground."""
+"""The sun's position, by the usual short almanac formula."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import astropy.units as u
 import numpy as np
 
-from propagation._checks import all_to_si, common_shape
-from propagation._errors import choose
+from propagation._checks import common_shape
 from propagation._times import Times
-from propagation.units import Array, Quantity, QuantityLike, kinds
-
-SOLAR_CONSTANT = 1370.0
-"""W/m², as Ryznar and Bartlo take it all year."""
-
-CLOUD_WEIGHTS = {"low": 1.0, "mixed": 0.75, "high": 0.5}
-"""How much of the cloud cover counts: Ryznar and Bartlo (1986), section 4.1."""
+from propagation.units import Array, Quantity, QuantityLike, kinds, to_si
 
 _J2000 = 946_728_000
-_SECONDS_PER_RADIAN = 86400 / (2 * np.pi)
+"""Noon of 1 January 2000, in seconds since 1970."""
+_DAY = 86400
+_SECONDS_PER_RADIAN = _DAY / (2 * np.pi)
+_DEGREES_PER_HOUR = 15
 
-# Eq. 17, corrected: a + b cc² sin E + c cc² + d sin E, up to 20°, 40°, 60° and 90°.
-_TRANSMISSION = np.array(
-    [
-        (0.308, -1.165, -0.0586, 1.0743),
-        (0.5695, -0.1065, -0.4755, 0.2809),
-        (0.7862, 0.2736, -0.6943, -0.0467),
-        (0.6423, 0.9109, -1.2873, 0.1222),
-    ]
-)
+# Angles in degrees at J2000, each with its change in a day.
+_MEAN_ANOMALY = (357.528, 0.9856003)
+_MEAN_LONGITUDE = (280.460, 0.9856474)
+_OBLIQUITY = (23.439, -4e-7)
+_SIDEREAL_TIME = (280.46061837, 360.98564736629)
+_EQUATION_OF_CENTRE = (1.915, 0.020)
+"""In degrees: the amplitudes of the sines of the mean anomaly and of twice it."""
 
 
 @dataclass(frozen=True)
@@ -36,24 +29,25 @@ class Sun:
     """Where the sun is, in radians."""
 
     latitude: Array
+    """That of the observer."""
     declination: Array
     hour_angle: Array
     """From −π at midnight, through 0 at noon."""
 
     @classmethod
     def at(cls, seconds: Array, latitude: Array | float, longitude: Array | float) -> "Sun":
-        """The usual short almanac formula, for UTC seconds since 1970."""
-        days = (seconds - _J2000) / 86400
-        anomaly = np.radians(357.528 + 0.9856003 * days)
-        centre = 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly)
-        ecliptic = np.radians(280.460 + 0.9856474 * days + centre)
-        obliquity = np.radians(23.439 - 4e-7 * days)
+        """The sun at UTC seconds since 1970, from a place in radians."""
+        days = (seconds - _J2000) / _DAY
+        anomaly = np.radians(_degrees_after(days, *_MEAN_ANOMALY))
+        first, second = _EQUATION_OF_CENTRE
+        centre = first * np.sin(anomaly) + second * np.sin(2 * anomaly)
+        ecliptic = np.radians(_degrees_after(days, *_MEAN_LONGITUDE) + centre)
+        obliquity = np.radians(_degrees_after(days, *_OBLIQUITY))
+        declination = np.arcsin(np.sin(obliquity) * np.sin(ecliptic))
         ascension = np.arctan2(np.cos(obliquity) * np.sin(ecliptic), np.cos(ecliptic))
-        sidereal = np.radians(280.46061837 + 360.98564736629 * days)
+        sidereal = np.radians(_degrees_after(days, *_SIDEREAL_TIME))
         hour_angle = (sidereal + longitude - ascension + np.pi) % (2 * np.pi) - np.pi
-        return cls(
-            np.asarray(latitude), np.arcsin(np.sin(obliquity) * np.sin(ecliptic)), hour_angle
-        )
+        return cls(np.asarray(latitude), declination, hour_angle)
 
     def height_at(self, hour_angle: Array) -> Array:
         """The sine of the elevation, at another time of the same day."""
@@ -66,6 +60,11 @@ class Sun:
         return self.height_at(self.hour_angle)
 
     @property
+    def elevation(self) -> Array:
+        """The angle above the horizon in radians, without refraction."""
+        return np.arcsin(self.height)
+
+    @property
     def _sunset_angle(self) -> Array:
         return np.arccos(np.clip(-np.tan(self.latitude) * np.tan(self.declination), -1, 1))
 
@@ -75,52 +74,56 @@ class Sun:
         return (self.hour_angle % (2 * np.pi) - self._sunset_angle) * _SECONDS_PER_RADIAN
 
     def day_so_far(self, steps: int = 16) -> tuple[Array, Array]:
-        """The sine of the elevation in even steps from sunrise (a new first axis), and the step."""
-        span = np.clip(self.hour_angle + self._sunset_angle, 0, 2 * self._sunset_angle)
-        fractions = (np.arange(steps).reshape(-1, *[1] * span.ndim) + 0.5) / steps
-        heights = self.height_at(fractions * span - self._sunset_angle)
+        """The sine of the elevation in even steps from sunrise (a new first axis), and the step in s."""
+        sunset = self._sunset_angle
+        span = np.clip(self.hour_angle + sunset, 0, 2 * sunset)
+        middles = (np.arange(steps) + 0.5) / steps
+        heights = self.height_at(np.multiply.outer(middles, span) - sunset)
         return heights, span / steps * _SECONDS_PER_RADIAN
 
 
-def irradiance_under(height: Array, cloud: Array) -> Array:
-    """From the sine of the sun's elevation and the equivalent cloud amount; zero at night."""
-    band = np.searchsorted(np.sin(np.radians([20, 40, 60])), height)
-    a, b, c, d = np.moveaxis(_TRANSMISSION[band], -1, 0)
-    transmission = np.maximum(a + cloud**2 * (b * height + c) + d * height, 0)
-    return np.where(height <= 0, 0, SOLAR_CONSTANT * height * transmission)
+def _degrees_after(days: Array, start: float, daily: float) -> Array:
+    return start + daily * days
 
 
-def sun_from(time: Any, latitude: QuantityLike, longitude: QuantityLike) -> Sun:
-    expected = {"latitude": kinds.latitude, "longitude": kinds.longitude}
-    place = all_to_si(expected, {"latitude": latitude, "longitude": longitude})
+def sun_from(time: object, latitude: QuantityLike, longitude: QuantityLike) -> Sun:
+    """Check a user's time and place, and find the sun there."""
+    north = to_si(latitude, "latitude", kinds.latitude)
+    east = to_si(longitude, "longitude", kinds.longitude)
     seconds = Times.of(time).utc_seconds()
-    common_shape(time=seconds.shape, **{name: value.shape for name, value in place.items()})
-    return Sun.at(seconds, **place)
+    common_shape(time=seconds.shape, latitude=north.shape, longitude=east.shape)
+    return Sun.at(seconds, north, east)
 
 
-def solar_elevation(time: Any, latitude: QuantityLike, longitude: QuantityLike) -> Quantity:
-    """The sun's angle above the horizon, without refraction. East longitudes are positive.
-
-    `time` is ISO text or datetimes with their zone, an astropy Time, or numpy datetimes in UTC.
-    """
-    return np.degrees(np.arcsin(sun_from(time, latitude, longitude).height)) * u.deg
+def standard_time(times: Times, longitude: float) -> Times:
+    """Times with a zone, on the clock of the whole-hour zone nearest to a longitude in radians."""
+    offset = 3600 * round(np.degrees(longitude) / _DEGREES_PER_HOUR)
+    return Times.from_clock(times.seconds + offset, offset)
 
 
-def irradiance_from_cloud(
-    time: Any,
-    latitude: QuantityLike,
-    longitude: QuantityLike,
-    cloud_cover: QuantityLike,
-    *,
-    clouds: str = "low",
-) -> Quantity:
-    """Sunlight on level ground, from the fraction of sky under "low", "mixed" or "high" clouds.
+def solar_elevation(time: object, latitude: QuantityLike, longitude: QuantityLike) -> Quantity:
+    """The sun's angle above the horizon, without refraction.
 
-    References
+    It comes from the usual short almanac formula, which is within 0.02° of astropy's position from
+    1975 to 2020.
+
+    Parameters
     ----------
-    Ryznar and Bartlo (1986), AFGL-TR-86-0013, eq. 17. As printed, it passes more light than there
-    is; we reverse the two cloud signs from 40° to 60°, and read 0.1222 for 1.222 above 60°.
+    time : time-like
+        ISO text or datetimes with their zone, an astropy Time, or numpy datetimes in UTC.
+    latitude, longitude : quantity-like [deg]
+        North and east are positive.
+
+    Returns
+    -------
+    Quantity [deg]
+        The elevation, which is negative at night.
+
+    Examples
+    --------
+    At noon of midsummer in Greenwich, it is 90° − 51.5° + 23.4°.
+
+    >>> print(f"{pr.air.solar_elevation('2021-06-21T12:02Z', 51.5 * u.deg, 0):.1f}")
+    61.9 deg
     """
-    cover = all_to_si({"cloud_cover": kinds.fraction}, {"cloud_cover": cloud_cover})["cloud_cover"]
-    cover = cover * CLOUD_WEIGHTS[choose("clouds", clouds, CLOUD_WEIGHTS)]
-    return irradiance_under(sun_from(time, latitude, longitude).height, cover) * (u.W / u.m**2)
+    return np.degrees(sun_from(time, latitude, longitude).elevation) * u.deg

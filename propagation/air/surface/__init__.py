@@ -5,18 +5,22 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "_fluxes": ["CALM", "SurfaceFluxes", "check_above_roughness"],
-        "_overland": [
-            "SURFACES",
-            "Surface",
-            "daytime_heating",
+        "_estimate": ["SurfaceEstimate"],
+        "_fluxes": ["CALM", "Scales", "SurfaceFluxes"],
+        "_ground": ["SURFACES", "Surface", "surface_from", "surface_values"],
+        "_inputs": ["GROUND_INPUTS", "WEATHER_INPUTS"],
+        "_model": ["SurfaceModel"],
+        "_overland": ["daytime_heating", "overland"],
+        "_overwater": ["overwater"],
+        "_registry": ["SURFACE_MODELS"],
+        "_roughness": [
+            "check_above_roughness",
             "displacement_from_vegetation",
-            "land_fluxes",
-            "overland",
             "roughness_from_vegetation",
-            "surface_from",
+            "warn_inside_canopy",
         ],
-        "_overwater": ["bulk_fluxes", "overwater"],
-        "_ryznar": ["REFERENCE_HEIGHT", "RyznarEstimate", "ryznar", "wind_at_10m"],
+        "_run": ["FREE_CONVECTION", "SurfaceRows", "run_surface_model"],
+        "_ryznar": ["RyznarEstimate", "ryznar", "wind_at_10m"],
+        "_station": ["is_far_from_standard", "station_humidity", "station_pressure"],
     },
 )

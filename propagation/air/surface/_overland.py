@@ -1,110 +1,37 @@
 """Thiermann and Kohnle's model for the surface layer over land."""
 
-from dataclasses import dataclass
-from typing import ClassVar
-
-import astropy.units as u
 import numpy as np
 
-from propagation._checks import all_to_si, frozen
-from propagation._errors import choose
+from propagation._checks import check_shapes, optional_si
 from propagation._flags import MISSING_INPUT, Flag, add_flag, no_flags
 from propagation._roots import rising_root
 from propagation.air._thermodynamics import psychrometric_ratio, volumetric_heat_capacity
 from propagation.air.similarity import SIMILARITY, inverse_obukhov_length, wind_factor
-from propagation.air.surface._fluxes import SurfaceFluxes, at_least_calm, check_above_roughness
+from propagation.air.surface._fluxes import Scales, SurfaceFluxes, at_least_calm
+from propagation.air.surface._ground import Surface, surface_values
+from propagation.air.surface._inputs import SINCE_SUNSET
+from propagation.air.surface._model import SurfaceModel
+from propagation.air.surface._roughness import check_above_roughness
 from propagation.constants import GRAVITY, SEA_LEVEL_PRESSURE
-from propagation.units import Array, Kind, QuantityLike, checked, kinds
+from propagation.units import Array, QuantityLike, kinds, to_si
 
 _CORE = SIMILARITY["wyngaard"]
+
+# Eq. 10: η, the share of the absorbed sunlight that is left for the air, and β in W/m².
+_AVAILABLE_SHARE, _STEADY_LOSS = 0.9, 20
+# After eq. 11: the greatest downward flux in W/m², within 4 hours of sunset and afterwards. We
+# spread the paper's step over the hour around it.
+_EVENING_LIMIT, _NIGHT_LIMIT = 5.0, 10.0
+_EVENING_ENDS = (3.5, 4.5)
+
 _LEAST_SCALE = 0.01
 """K. The least |T*| that C_T² is given, where the heat flux passes through zero or dies in a calm.
 
 It gives about 1.7e-16 at 4 m, near the 1e-16 that Ryznar and Bartlo (1986) take as their floor.
 """
-
-
-@dataclass(frozen=True, eq=False)
-class Surface:
-    """The ground. The defaults are those of Thiermann and Kohnle's site: patchy, rather dry grass.
-
-    Parameters
-    ----------
-    roughness : quantity-like [m]
-    albedo : float
-    wetness : float
-        Their α: 0 for dry ground, 1 for wet grass.
-    """
-
-    roughness: QuantityLike = 0.05
-    albedo: QuantityLike = 0.3
-    wetness: QuantityLike = 0.5
-
-    parameter_kinds: ClassVar[dict[str, Kind]] = {
-        "roughness": kinds.roughness,
-        "albedo": kinds.fraction,
-        "wetness": kinds.fraction,
-    }
-
-    def __post_init__(self) -> None:
-        for name, kind in self.parameter_kinds.items():
-            object.__setattr__(self, name, frozen(getattr(self, name), name, kind))
-
-    def _values(self) -> dict[str, float]:
-        return {name: getattr(self, name).value.tolist() for name in self.parameter_kinds}
-
-
-SURFACES = {
-    "default": Surface(),
-    "grass": Surface(0.03, 0.23, 1.0),
-    "dry-grass": Surface(0.03, 0.25, 0.45),
-    "crops": Surface(0.1, 0.2, 0.9),
-    "bare-soil": Surface(0.005, 0.2, 0.3),
-    "desert": Surface(0.01, 0.35, 0.1),
-    "pavement": Surface(0.002, 0.12, 0.0),
-    "forest": Surface(0.8, 0.12, 0.7),
-    "suburb": Surface(0.5, 0.16, 0.4),
-    "snow": Surface(0.001, 0.75, 1.0),
-}
-"""Round, typical values, as starting points. Only "default" is from the paper."""
-
-
-def daytime_heating(surface: Surface, irradiance: Array, temperature: Array) -> Array:
-    """The daytime heat flux in W/m²: Thiermann and Kohnle's eq. 10, in which β is subtracted first."""
-    ratio = psychrometric_ratio(temperature)
-    share = 0.9 * (1 - surface.wetness.value + ratio) / (1 + ratio)
-    return share * (1 - surface.albedo.value) * np.maximum(irradiance, 0) - 20
-
-
-def surface_from(surface: Surface | str) -> Surface:
-    return (
-        surface if isinstance(surface, Surface) else SURFACES[choose("surface", surface, SURFACES)]
-    )
-
-
-_VEGETATION = kinds.length.but(noun="a height of vegetation", high=40)
-
-
-@checked(u.m, vegetation_height=_VEGETATION)
-def roughness_from_vegetation(vegetation_height: QuantityLike) -> Array:
-    """Kung's relation: Tofsted and others (2006), eq. 18."""
-    return vegetation_height**1.19 / 17.29
-
-
-@checked(u.m, vegetation_height=_VEGETATION)
-def displacement_from_vegetation(vegetation_height: QuantityLike) -> Array:
-    """The usual two thirds of a closed canopy's height."""
-    return 2 / 3 * vegetation_height
-
-
-_EXPECTED = {
-    "wind_speed": kinds.surface_wind,
-    "air_temperature": kinds.temperature,
-    "irradiance": kinds.irradiance,
-    "pressure": kinds.surface_pressure,
-    "wind_height": kinds.sensor_height,
-    "since_sunset": kinds.duration.but(low=-86400, high=86400),
-}
+_AT_FLOOR = Flag("floor", "almost no heat flux: Cn2 is at the model's floor")
+_SEARCH_SPAN = 8
+"""How far above its neutral value ln u* is sought in unstable air."""
 
 
 def overland(
@@ -119,71 +46,165 @@ def overland(
 ) -> SurfaceFluxes:
     """The surface layer over land, by day and by night.
 
-    Sunlight sets the daytime heat flux (eq. 10). At night the flux is the most that the wind can
-    carry down (eq. 11), up to 10 W/m², or 5 W/m² until 4 hours `since_sunset`. The greater of the
-    two holds, so dawn and dusk are continuous. `irradiance_from_cloud` can supply the sunlight.
+    Sunlight R sets the daytime heat flux, H = 0.9 (1 − α + γ/s) / (1 + γ/s) (1 − A) R − 20 W/m²,
+    for a wetness α and an albedo A (eq. 10). At night the flux is the most that the wind can carry
+    down (eq. 11), up to 10 W/m², or 5 W/m² until 4 hours after sunset. The greater of the two holds,
+    so dawn and dusk are continuous.
+
+    Parameters
+    ----------
+    wind_speed : quantity-like [m/s]
+        At `wind_height`. A calm counts as 0.3 m/s, and is flagged.
+    air_temperature : quantity-like [K]
+        Near the ground.
+    irradiance : quantity-like [W/m²]
+        The sunlight on level ground. `irradiance_from_cloud` can supply it.
+    pressure : quantity-like [Pa]
+        At the ground, not reduced to sea level.
+    wind_height : quantity-like [m]
+        At least 3 roughness lengths. Over a tall canopy, count it from the displacement height.
+    surface : Surface or str
+        The ground, or its name in `SURFACES`.
+    since_sunset : quantity-like [s], optional
+        Negative in the afternoon. Without it, the limit of 10 W/m² holds all night.
+
+    Returns
+    -------
+    SurfaceFluxes
+        Where T* is within 0.01 K of zero, Cn² is held at the value for 0.01 K, and flagged.
 
     References
     ----------
     Thiermann and Kohnle (1988), "A simple model for the structure constant of temperature
     fluctuations in the lower atmosphere", eqs. 3, 4 and 9 to 11.
+
+    Examples
+    --------
+    With γ/s = 0.32 at 300 K, eq. 10 gives 0.9 × 0.82 / 1.32 × 0.7 × 800 − 20 = 293 W/m².
+
+    >>> land = pr.air.overland(wind_speed=4, air_temperature=300, irradiance=800)
+    >>> print(f"{land.sensible_heat_flux.value:.0f} W/m²")
+    293 W/m²
     """
-    return land_fluxes(surface_from(surface), **all_to_si(_EXPECTED, locals()))
+    ground = surface_values(surface)
+    weather = {
+        "wind_speed": to_si(wind_speed, "wind_speed", kinds.surface_wind),
+        "air_temperature": to_si(air_temperature, "air_temperature", kinds.temperature),
+        "irradiance": to_si(irradiance, "irradiance", kinds.irradiance),
+        "pressure": to_si(pressure, "pressure", kinds.surface_pressure),
+        "wind_height": to_si(wind_height, "wind_height", kinds.sensor_height),
+    }
+    evening = optional_si(since_sunset, "since_sunset", SINCE_SUNSET)
+    check_shapes(**weather, since_sunset=evening)
+    return _land_fluxes(**weather, **ground, since_sunset=evening)
 
 
-def land_fluxes(
-    surface: Surface,
+def daytime_heating(surface: Surface, irradiance: Array, temperature: Array) -> Array:
+    """The sensible heat flux by day, from the irradiance (both in W/m²) and a temperature in K."""
+    return _heat_from_sunlight(surface.albedo.value, surface.wetness.value, irradiance, temperature)
+
+
+def _heat_from_sunlight(
+    albedo: Array, wetness: Array, irradiance: Array, temperature: Array
+) -> Array:
+    """Eq. 10 in W/m², in which β is subtracted before the division by ρ cp."""
+    ratio = psychrometric_ratio(temperature)
+    sensible_share = _AVAILABLE_SHARE * (1 - wetness + ratio) / (1 + ratio)
+    return sensible_share * (1 - albedo) * np.maximum(irradiance, 0) - _STEADY_LOSS
+
+
+def _downward_limit(since_sunset: Array | None) -> Array | float:
+    """The greatest downward heat flux, in W/m². A row with no time counts as late in the night."""
+    if since_sunset is None:
+        return _NIGHT_LIMIT
+    limit = np.interp(since_sunset / 3600, _EVENING_ENDS, (_EVENING_LIMIT, _NIGHT_LIMIT))
+    return np.where(np.isnan(since_sunset), _NIGHT_LIMIT, limit)
+
+
+def _land_fluxes(
+    *,
     wind_speed: Array,
     air_temperature: Array,
     irradiance: Array,
     pressure: Array,
     wind_height: Array,
-    since_sunset: Array | None = None,
+    roughness: Array,
+    albedo: Array,
+    wetness: Array,
+    since_sunset: Array | None,
 ) -> SurfaceFluxes:
-    roughness, karman = surface.roughness.value, _CORE.karman
     check_above_roughness(wind_height, roughness, "wind_height")
-    # The paper's step from 5 to 10 W/m² is spread over the hour around it.
-    hours = np.inf if since_sunset is None else np.nan_to_num(since_sunset / 3600, nan=np.inf)
-    limit = np.interp(hours, [3.5, 4.5], [5, 10])
-    flux = np.maximum(daytime_heating(surface, irradiance, air_temperature), -limit)
-    flux = flux / volumetric_heat_capacity.si(air_temperature, pressure)
-    flags = no_flags(np.broadcast(flux, wind_speed, wind_height, roughness).shape)
+    heat_flux = _heat_from_sunlight(albedo, wetness, irradiance, air_temperature)
+    heat_flux = np.maximum(heat_flux, -_downward_limit(since_sunset))
+    offered_flux = heat_flux / volumetric_heat_capacity.si(air_temperature, pressure)
+
+    flags = no_flags(np.broadcast(offered_flux, wind_speed, wind_height, roughness).shape)
     wind = at_least_calm(wind_speed, flags)
-
-    neutral = karman * wind / np.log(wind_height / roughness)
-    carried = 4 / 27 * neutral**2 * wind * air_temperature
-    carried = carried / (_CORE.momentum[1] * wind_height * GRAVITY)
-    flux = np.maximum(flux, -carried)
-    # In stable air eq. 9 is a cubic; this is its root that joins the neutral one.
-    stable = (1 + 2 * np.cos(np.arccos(np.clip(1 + 2 * flux / carried, -1, 1)) / 3)) / 3
-    given = (wind, np.maximum(flux, 0), air_temperature, wind_height, roughness)
-    unstable = np.exp(rising_root(_excess_wind, np.log(neutral), np.log(neutral) + 8, *given))
-    friction = np.where(flux > 0, unstable, neutral * stable)
-
+    friction, flux = _friction_and_flux(wind, offered_flux, air_temperature, wind_height, roughness)
     scale = -flux / friction
-    add_flag(
-        flags,
-        np.abs(scale) < _LEAST_SCALE,
-        Flag("floor", "almost no heat flux: Cn2 is at the model's floor"),
-    )
+    add_flag(flags, np.abs(scale) < _LEAST_SCALE, _AT_FLOOR)
     add_flag(flags, np.isnan(scale), MISSING_INPUT)
-    inverse_length = inverse_obukhov_length(_CORE, friction, scale, air_temperature)
-    return SurfaceFluxes(
-        friction,
-        scale,
-        None,
-        inverse_length,
-        air_temperature,
-        pressure,
-        _CORE,
-        flags[()],
-        _LEAST_SCALE,
+
+    scales = Scales(
+        core=_CORE,
+        friction_velocity=friction,
+        temperature_scale=scale,
+        inverse_length=inverse_obukhov_length(_CORE, friction, scale, air_temperature),
+        temperature=air_temperature,
+        pressure=pressure,
+        least_temperature_scale=_LEAST_SCALE,
     )
+    return SurfaceFluxes(scales, flags[()])
+
+
+def _friction_and_flux(
+    wind: Array, offered_flux: Array, temperature: Array, height: Array, roughness: Array
+) -> tuple[Array, Array]:
+    """Solve eq. 9 for u*, with as much of the temperature flux (K m/s) as the wind can carry."""
+    _, stable_slope = _CORE.momentum
+    neutral = _CORE.karman * wind / np.log(height / roughness)
+    # Eq. 11: the greatest downward flux for which eq. 9 has a root.
+    carried = 4 / 27 * neutral**2 * wind * temperature / (stable_slope * height * GRAVITY)
+    flux = np.maximum(offered_flux, -carried)
+
+    # In stable air eq. 9 is a cubic; this is its root that joins the neutral one.
+    angle = np.arccos(np.clip(1 + 2 * flux / carried, -1, 1))
+    stable = neutral * ((1 + 2 * np.cos(angle / 3)) / 3)
+    lowest, upward = np.log(neutral), np.maximum(flux, 0)
+    log_unstable = rising_root(
+        _excess_wind, lowest, lowest + _SEARCH_SPAN, wind, upward, temperature, height, roughness
+    )
+    return np.where(flux > 0, np.exp(log_unstable), stable), flux
 
 
 def _excess_wind(
-    log_friction: Array, wind: Array, flux: Array, temperature: Array, *heights: Array
+    log_friction: Array,
+    wind: Array,
+    flux: Array,
+    temperature: Array,
+    height: Array,
+    roughness: Array,
 ) -> Array:
-    friction, (height, roughness) = np.exp(log_friction), heights
+    """The logarithm of the wind that a trial u* implies, over the measured one."""
+    friction = np.exp(log_friction)
     inverse_length = inverse_obukhov_length(_CORE, friction, -flux / friction, temperature)
     return np.log(friction * wind_factor(_CORE, height, roughness, inverse_length) / wind)
+
+
+MODEL = SurfaceModel(
+    _land_fluxes,
+    needs=(
+        "wind_speed",
+        "air_temperature",
+        "irradiance",
+        "pressure",
+        "wind_height",
+        "roughness",
+        "albedo",
+        "wetness",
+    ),
+    optional=("since_sunset",),
+    gives_fluxes=True,
+    source="Thiermann and Kohnle (1988), eqs. 3, 4 and 9 to 11",
+    scope="flat, open land",
+)

@@ -4,38 +4,59 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from propagation._checks import all_to_si
-from propagation._flags import MISSING_INPUT, Flag, add_flag, no_flags
-from propagation.units import CN2, Array, Quantity, QuantityLike, kinds
+from propagation._checks import check_shapes, optional_si
+from propagation._flags import MISSING_INPUT, Flag
+from propagation.air.surface._estimate import SurfaceEstimate, shape_of_estimate
+from propagation.air.surface._model import SurfaceModel
+from propagation.air.surface._reasons import flag_of_each_row
+from propagation.air.surface._run import out_of_range_code
+from propagation.units import Array, Quantity, QuantityLike, kinds, to_si
 
-REFERENCE_HEIGHT = 4.0
+_HEIGHT = 4.0
+"""m. Both regressions give Cn² here, from the wind at 10 m."""
 _LANGLEY_PER_MINUTE = 697.8
-_FLOOR = 1e-16
-DARK = 5.0
+"""In W/m²."""
+_DARK = 5.0
 """W/m². Less than this is twilight, or a pyranometer's offset."""
+_FLOOR = 1e-16
+"""m^-2/3. The least Cn² that the report allows."""
 
-_EXPECTED = {
-    "wind_speed": kinds.surface_wind,
-    "irradiance": kinds.irradiance,
-    "wind_height": kinds.sensor_height,
-    "cloud_cover": kinds.fraction,
-}
+# Eq. 13: Cn in 1e-7 m^-1/3 is the sum of a cubic in the irradiance (ly/min) and one in the wind
+# (m/s). The highest power comes first.
+_SUN_CUBIC = (-3.9727, 6.2238, 1.7314, 1.2724)
+_WIND_CUBIC = (-0.0053824, 0.10264, -0.33899, 0.0)
+_CN_UNIT = 1e-7
+_FITTED_SUN, _FITTED_WIND = (0.07, 1.49), (0.3, 19)
+# Eq. 16: a normal curve in the wind, with its peak in m^-2/3, and its centre and width in m/s.
+_NIGHT_PEAK, _NIGHT_CENTRE, _NIGHT_WIDTH = 1.28e-13, 4, 2.3
+_MOSTLY_CLEAR = 0.5
+# Eqs. 19 and 20: Touma's exponents of the wind profile.
+_DAY_EXPONENT, _NIGHT_EXPONENT = 0.209, 0.414
+
+_SUN_UNFITTED = Flag(out_of_range_code("irradiance"), "irradiance outside the regression's range")
+_WIND_UNFITTED = Flag(out_of_range_code("wind_speed"), "wind outside the regression's range")
+_CLOUDY_NIGHT = Flag("cloudy-night", "a cloudy night: the regression is for clear ones")
+_AT_FLOOR = Flag("floor", "Cn2 is at the model's floor")
 
 
 @dataclass(frozen=True, eq=False)
 class RyznarEstimate:
-    """What `ryznar` finds."""
+    """What `ryznar` finds.
+
+    Attributes
+    ----------
+    cn2 : Quantity [m^-2/3]
+        At 4 m.
+    day : array of bool
+        Where the daytime regression was used.
+    flag : array of Flag
+        For each row, why it is doubtful, or an empty flag. The codes are "irradiance-out-of-range",
+        "wind-speed-out-of-range", "cloudy-night", "floor" and "missing-input".
+    """
 
     cn2: Quantity
-    """At 4 m."""
     day: Array
-    """Where the daytime regression was used."""
     flag: Array
-
-
-def wind_at_10m(wind_speed: Array, height: Array, day: Array | bool) -> Array:
-    """Touma's power laws: eqs. 19 and 20."""
-    return wind_speed * (10 / height) ** np.where(day, 0.209, 0.414)
 
 
 def ryznar(
@@ -47,42 +68,92 @@ def ryznar(
 ) -> RyznarEstimate:
     """Cn² at 4 m over dry grassland: from sun and wind by day, and from wind alone at night.
 
-    The two regressions do not join at dawn and dusk. The night one is for a mostly clear sky, and
-    `cloud_cover` serves only to flag the other nights. Above 4 m, use `KukharetsTsvang` by day
-    and a `PowerLaw` of −4/3 at night.
+    By day, Cn is the sum of a cubic in the irradiance and one in the wind u at 10 m (eq. 13). At
+    night, Cn² = 1.28e-13 exp[−(u − 4)² / (2 × 2.3²)] in SI (eq. 16). The two do not join at dawn
+    and dusk. Above 4 m, use `KukharetsTsvang` by day and a `PowerLaw` of −4/3 at night.
+
+    Parameters
+    ----------
+    wind_speed : quantity-like [m/s]
+        At `wind_height`. By day, the regression covers 0.3 to 19 m/s at 10 m.
+    irradiance : quantity-like [W/m²]
+        The sunlight on level ground. Up to 5 W/m² is night; the day covers 49 to 1040 W/m².
+    wind_height : quantity-like [m]
+        Touma's power laws take the wind from here to 10 m.
+    cloud_cover : quantity-like [fraction], optional
+        It serves only to flag a night with more than half of the sky covered, as the regression is
+        for clear ones.
+
+    Returns
+    -------
+    RyznarEstimate
+        Cn² for visible light, which is at least 1e-16 m^-2/3.
 
     References
     ----------
     Ryznar and Bartlo (1986), AFGL-TR-86-0013, eqs. 13, 16, 19 and 20. Eq. 16 is printed without
     the minus sign in its exponent.
-    """
-    given = all_to_si(_EXPECTED, locals())
-    sun = given["irradiance"] / _LANGLEY_PER_MINUTE
-    day = given["irradiance"] > DARK
-    wind = wind_at_10m(given["wind_speed"], given["wind_height"], day)
-    by_sun = 1.2724 + sun * (1.7314 + sun * (6.2238 - 3.9727 * sun))
-    by_wind = wind * (-0.33899 + wind * (0.10264 - 0.0053824 * wind))
-    by_day = np.maximum(1e-7 * (by_sun + by_wind), 0) ** 2
-    by_night = 1.28e-13 * np.exp(-((wind - 4) ** 2) / (2 * 2.3**2))
-    cn2 = np.where(np.isnan(sun), np.nan, np.where(day, by_day, by_night))
 
-    cloudy = given.get("cloud_cover", np.zeros(())) > 0.5
-    flags = no_flags(np.broadcast(cn2, cloudy).shape)
-    add_flag(
-        flags,
-        day & ((sun < 0.07) | (sun > 1.49)),
-        Flag("irradiance-out-of-range", "irradiance outside the regression's range"),
-    )
-    add_flag(
-        flags,
-        day & ((wind < 0.3) | (wind > 19)),
-        Flag("wind-out-of-range", "wind outside the regression's range"),
-    )
-    add_flag(
-        flags,
-        ~day & cloudy,
-        Flag("cloudy-night", "a cloudy night: the regression is for clear ones"),
-    )
-    add_flag(flags, cn2 < _FLOOR, Flag("floor", "Cn2 is at the model's floor"))
-    add_flag(flags, np.isnan(cn2), MISSING_INPUT)
-    return RyznarEstimate(np.maximum(cn2, _FLOOR) * CN2, day, flags[()])
+    Examples
+    --------
+    The night in the report's appendix, for which it lists 1.1425e-13:
+
+    >>> night = pr.air.ryznar(wind_speed=9.9 * u.imperial.kn, irradiance=0)
+    >>> print(f"{night.cn2.value:.3g}")
+    1.14e-13
+    """
+    weather = {
+        "wind_speed": to_si(wind_speed, "wind_speed", kinds.surface_wind),
+        "irradiance": to_si(irradiance, "irradiance", kinds.irradiance),
+        "wind_height": to_si(wind_height, "wind_height", kinds.sensor_height),
+    }
+    cloud = optional_si(cloud_cover, "cloud_cover", kinds.fraction)
+    check_shapes(**weather, cloud_cover=cloud)
+    estimate = _regressions(**weather, cloud_cover=cloud)
+    flags = flag_of_each_row(estimate.flags, shape_of_estimate(estimate))
+    return RyznarEstimate(estimate.cn2, estimate.day[()], flags[()])
+
+
+def wind_at_10m(wind_speed: Array, height: Array, day: Array | bool) -> Array:
+    """The wind at 10 m from that at a height in m, by Touma's power laws: eqs. 19 and 20."""
+    return wind_speed * (10 / height) ** np.where(day, _DAY_EXPONENT, _NIGHT_EXPONENT)
+
+
+def _regressions(
+    *, wind_speed: Array, irradiance: Array, wind_height: Array, cloud_cover: Array | None
+) -> SurfaceEstimate:
+    sun, day = irradiance / _LANGLEY_PER_MINUTE, irradiance > _DARK
+    wind = wind_at_10m(wind_speed, wind_height, day)
+    cn_by_day = _CN_UNIT * (_cubic(_SUN_CUBIC, sun) + _cubic(_WIND_CUBIC, wind))
+    by_night = _NIGHT_PEAK * np.exp(-((wind - _NIGHT_CENTRE) ** 2) / (2 * _NIGHT_WIDTH**2))
+    cn2 = np.where(day, np.maximum(cn_by_day, 0) ** 2, by_night)
+    cn2 = np.where(np.isnan(sun), np.nan, cn2)
+
+    cloudy = False if cloud_cover is None else cloud_cover > _MOSTLY_CLEAR
+    flags = {
+        _SUN_UNFITTED: day & _outside(sun, *_FITTED_SUN),
+        _WIND_UNFITTED: day & _outside(wind, *_FITTED_WIND),
+        _CLOUDY_NIGHT: ~day & cloudy,
+        _AT_FLOOR: cn2 < _FLOOR,
+        MISSING_INPUT: np.isnan(cn2),
+    }
+    return SurfaceEstimate(np.maximum(cn2, _FLOOR), height=_HEIGHT, day=day, flags=flags)
+
+
+def _cubic(coefficients: tuple[float, float, float, float], x: Array) -> Array:
+    cubic, square, linear, constant = coefficients
+    return constant + x * (linear + x * (square + cubic * x))
+
+
+def _outside(values: Array, low: float, high: float) -> Array:
+    return (values < low) | (values > high)
+
+
+# Its ranges hold by day only, and for the wind at 10 m, so it flags them itself.
+MODEL = SurfaceModel(
+    _regressions,
+    needs=("wind_speed", "irradiance", "wind_height"),
+    optional=("cloud_cover",),
+    source="Ryznar and Bartlo (1986), AFGL-TR-86-0013, eqs. 13, 16, 19 and 20",
+    scope="dry grassland: days of 49 to 1040 W/m² and 0.3 to 19 m/s, and mostly clear nights",
+)

@@ -1,1 +1,16 @@
+from ._features import Features as Features
+from ._features import features_at as features_at
+from ._features import weather_features as weather_features
+from ._fit import WATER_OFFSETS as WATER_OFFSETS
+from ._fit import Fit as Fit
+from ._fit import Sample as Sample
+from ._fit import Scaling as Scaling
+from ._fit import thinned as thinned
+from ._fit import usable_rows as usable_rows
+from ._prediction import ErrorInterval as ErrorInterval
+from ._prediction import Prediction as Prediction
+from ._prediction import predict as predict
 from ._regression import Correction as Correction
+from ._scores import agreement_scores as agreement_scores
+from ._scores import cross_validate as cross_validate
+from ._scores import daily_cycle as daily_cycle

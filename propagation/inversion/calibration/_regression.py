@@ -6,16 +6,21 @@ import numpy as np
 
 from propagation.units import Array
 
-_CENTRES = 300
+_MOST_CENTRES = 300
 _RIDGE = 3.0
 """How much evidence it takes to move the correction. It does not grow with the record, so a short
 record is corrected little."""
+_JITTER = 1e-6
+"""Added to the diagonal, so that two centres at one point leave the system solvable."""
 _OUTLIER = 0.3
 """Beyond this residual, a row counts in proportion to its error, not to its square (Huber)."""
+_REWEIGHTINGS = 3
+_BLOCK = 2000
+"""How many rows are compared with the centres at once, which bounds the memory."""
 
 
-def similarity(points: Array, centres: Array) -> Array:
-    """The Matérn 3/2 kernel, of unit length."""
+def _likeness(points: Array, centres: Array) -> Array:
+    """The Matérn 3/2 kernel of unit length, for each point (rows) and each centre (columns)."""
     square = (points**2).sum(axis=1)[:, None] + (centres**2).sum(axis=1) - 2 * points @ centres.T
     distance = np.sqrt(3 * np.maximum(square, 0))
     return (1 + distance) * np.exp(-distance)
@@ -23,18 +28,22 @@ def similarity(points: Array, centres: Array) -> Array:
 
 @dataclass(frozen=True)
 class Correction:
-    """It fades to zero away from the rows that it was fitted to."""
+    """A sum of kernels, which fades to zero away from the rows that it was fitted to."""
 
     centres: Array
+    """(centre, component), in the scaled features."""
     coefficients: Array
+    """The weight of each centre's kernel."""
 
     @classmethod
     def fit(cls, points: Array, targets: Array) -> "Correction":
-        centres = points[np.linspace(0, len(points) - 1, min(_CENTRES, len(points))).astype(int)]
-        basis = similarity(points, centres)
-        penalty = _RIDGE * similarity(centres, centres) + 1e-6 * np.eye(len(centres))
+        """Fit a target for each of the points, with centres spread evenly through them."""
+        count = min(_MOST_CENTRES, len(points))
+        centres = points[np.linspace(0, len(points) - 1, count).astype(int)]
+        basis = _likeness(points, centres)
+        penalty = _RIDGE * _likeness(centres, centres) + _JITTER * np.eye(count)
         weights = np.ones(len(points))
-        for _ in range(3):
+        for _ in range(_REWEIGHTINGS):
             weighted = basis.T * weights
             coefficients = np.linalg.solve(weighted @ basis + penalty, weighted @ targets)
             weights = _OUTLIER / np.maximum(np.abs(basis @ coefficients - targets), _OUTLIER)
@@ -42,8 +51,10 @@ class Correction:
 
     def __call__(self, points: Array) -> tuple[Array, Array]:
         """The correction, and how like the nearest centre each point is, from 0 to 1."""
-        found = np.empty((2, len(points)))
-        for start in range(0, len(points), 2000):
-            basis = similarity(points[start : start + 2000], self.centres)
-            found[:, start : start + 2000] = basis @ self.coefficients, basis.max(axis=1)
-        return found[0], found[1]
+        change, likeness = np.empty(len(points)), np.empty(len(points))
+        for start in range(0, len(points), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            basis = _likeness(points[block], self.centres)
+            change[block] = basis @ self.coefficients
+            likeness[block] = basis.max(axis=1)
+        return change, likeness

@@ -1,6 +1,7 @@
-"""Saved calibrations, as JSON. docs/formats.md describes the format."""
+"""Saved calibrations, as JSON. The manual's Formats page describes the format."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 import astropy.units as u
@@ -9,51 +10,82 @@ import numpy as np
 from propagation._errors import InputError
 from propagation._version import __version__
 from propagation.air import Surface
-from propagation.inversion.calibration import Correction
+from propagation.air.surface import surface_values
+from propagation.inversion.calibration import Correction, ErrorInterval, Fit, Scaling
 from propagation.io.formats._versions import check_version
 from propagation.io.tables import File, Source, replacing
 from propagation.studies import Calibration, Site, WeatherModel
 from propagation.studies.records import site_values
-from propagation.studies.weather import Fit
+from propagation.studies.weather import Learnt, learnt_by, wavelength_of
 from propagation.units import Array
 
 FORMAT_VERSION = 1
 
 
 def write_calibration(calibration: Calibration, file: File) -> None:
-    """Save a calibration as JSON."""
-    fit, model = calibration._fit, calibration.model
+    """Save a calibration as JSON.
+
+    The surface model is saved by its name, so one that was added to `air.SURFACE_MODELS` must be
+    there again when the file is read. The choice of the column above it is not saved.
+
+    Parameters
+    ----------
+    calibration : Calibration
+        From `studies.calibrate`.
+    file : str or path
+        It is replaced whole, or not at all.
+    """
+    learnt, model = learnt_by(calibration), calibration.model
+    fit = learnt.fit
     content = {
         "format_version": FORMAT_VERSION,
         "software": f"propagation {__version__}",
         "model": model.name,
-        "wavelength": model._wavelength,
-        "surface": model._surface._values(),
+        "wavelength": wavelength_of(model),
+        "surface": surface_values(model.surface),
         "clouds": model.clouds,
         "height": calibration.height.value,
         "site": site_values(calibration.site),
         "scores": calibration.scores,
-        "utc_offset": calibration._utc_offset,
-        "span": calibration._span,
-        "interval": calibration._interval,
+        "utc_offset": learnt.utc_offset,
+        "span": learnt.span,
+        "interval": learnt.interval.table,
         "water_offset": fit.water_offset,
         "log_gain": fit.log_gain,
         "log_floor": fit.log_floor,
-        "scaling": [[name, *values] for name, values in fit.scaling.items()],
+        "scaling": [[name, each.mean, each.reach] for name, each in fit.scaling.items()],
         "corrections": [
             {"lacking": lacking, "centres": each.centres, "coefficients": each.coefficients}
             for lacking, each in sorted(fit.corrections.items())
         ],
     }
-    lines = (
-        f" {json.dumps(k)}: {json.dumps(v, default=np.ndarray.tolist)}" for k, v in content.items()
-    )
+    # One line for each key, so that the head of the file can be read by eye.
+    lines = [
+        f" {json.dumps(key)}: {json.dumps(value, default=np.ndarray.tolist)}"
+        for key, value in content.items()
+    ]
     with replacing(file) as scratch:
         scratch.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 
 
 def read_calibration(file: File) -> Calibration:
-    """Load what `write_calibration` saved."""
+    """Load a calibration that `write_calibration` or the ``calibrate`` command saved.
+
+    Parameters
+    ----------
+    file : str or path
+        The JSON file.
+
+    Returns
+    -------
+    Calibration
+        It gives the same numbers as the one that was saved.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged or of a later format, or its model is not in `air.SURFACE_MODELS`.
+    """
     source = Source.open(file)
     try:
         content = json.loads(source.text)
@@ -68,43 +100,56 @@ def read_calibration(file: File) -> Calibration:
         ) from None
 
 
-def _finite(values: Any, *shape: int) -> Array:
+def _calibration(content: Mapping[str, Any]) -> Calibration:
+    fit = _read_fit(content)
+    place = {
+        name: value * Site.parameter_kinds[name].unit for name, value in content["site"].items()
+    }
+    scores = content["scores"]
+    _finite([scores["rmse"], scores["backbone_rmse"]], 2)  # the two that a prediction uses
+    model = WeatherModel(
+        content["model"],
+        wavelength=content["wavelength"],
+        surface=Surface(**content["surface"]),
+        clouds=content["clouds"],
+    )
+    height = float(content["height"]) * u.m
+    learnt = Learnt(
+        fit=fit,
+        interval=ErrorInterval(_finite(content["interval"], -1, 3)),
+        utc_offset=content["utc_offset"],
+        span=_read_span(content["span"]),
+    )
+    return Calibration(model, height, Site(**place), scores, learnt)
+
+
+def _read_fit(content: Mapping[str, Any]) -> Fit:
+    scaling = {
+        name: Scaling(_finite(mean, -1), _finite(reach, len(mean)))
+        for name, mean, reach in content["scaling"]
+    }
+    corrections = {}
+    for entry in content["corrections"]:
+        lacking = tuple(entry["lacking"])
+        components = sum(each.mean.size for name, each in scaling.items() if name not in lacking)
+        coefficients = _finite(entry["coefficients"], -1)
+        centres = _finite(entry["centres"], coefficients.size, components)
+        corrections[lacking] = Correction(centres, coefficients)
+    backbone = [content["water_offset"], content["log_gain"], content["log_floor"]]
+    water_offset, log_gain, log_floor = _finite(backbone, 3)
+    return Fit(float(water_offset), float(log_gain), float(log_floor), scaling, corrections)
+
+
+def _read_span(ends: object) -> tuple[float, float] | None:
+    if not ends:
+        return None
+    first, last = _finite(ends, 2)
+    return first, last
+
+
+def _finite(values: object, *shape: int) -> Array:
+    """Numbers from the file, which must have this shape."""
     array = np.array(values, dtype=float).reshape(shape)
     if not np.isfinite(array).all():
         raise ValueError("a number is not finite")
     return array
-
-
-def _calibration(content: dict[str, Any]) -> Calibration:
-    scaling = {
-        name: (_finite(mean, -1), _finite(reach, len(mean)))
-        for name, mean, reach in content["scaling"]
-    }
-    corrections = {}
-    for each in content["corrections"]:
-        width = sum(mean.size for name, (mean, _) in scaling.items() if name not in each["lacking"])
-        coefficients = _finite(each["coefficients"], -1)
-        centres = _finite(each["centres"], coefficients.size, width)
-        corrections[tuple(each["lacking"])] = Correction(centres, coefficients)
-    offset, gain, floor = _finite(
-        [content[k] for k in ("water_offset", "log_gain", "log_floor")], 3
-    )
-    site = {
-        name: value * Site.parameter_kinds[name].unit for name, value in content["site"].items()
-    }
-    _finite([content["scores"][name] for name in ("rmse", "backbone_rmse")], 2)
-    return Calibration(
-        WeatherModel(
-            content["model"],
-            content["wavelength"],
-            Surface(**content["surface"]),
-            content["clouds"],
-        ),
-        float(content["height"]) * u.m,
-        Site(**site),
-        content["scores"],
-        Fit(offset, gain, floor, scaling, corrections),
-        _finite(content["interval"], -1, 3),
-        content["utc_offset"],
-        content["span"] and tuple(_finite(content["span"], 2)),
-    )

@@ -5,9 +5,10 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "_calibration": ["Calibration", "Fit", "calibrate"],
+        "_calibration": ["Calibration", "Learnt", "agreement", "calibrate", "learnt_by"],
+        "_columns": ["NIGHT_PROFILES"],
         "_inputs": ["Inputs"],
-        "_model": ["WeatherModel"],
-        "_series": ["agreement", "series_along", "weather_series", "weather_table"],
+        "_model": ["WeatherModel", "unused_settings", "wavelength_of"],
+        "_series": ["WeatherSeries", "series_along", "weather_series", "weather_table"],
     },
 )

@@ -1,9 +1,14 @@
 from ._calibration import Calibration as Calibration
-from ._calibration import Fit as Fit
+from ._calibration import Learnt as Learnt
+from ._calibration import agreement as agreement
 from ._calibration import calibrate as calibrate
+from ._calibration import learnt_by as learnt_by
+from ._columns import NIGHT_PROFILES as NIGHT_PROFILES
 from ._inputs import Inputs as Inputs
 from ._model import WeatherModel as WeatherModel
-from ._series import agreement as agreement
+from ._model import unused_settings as unused_settings
+from ._model import wavelength_of as wavelength_of
+from ._series import WeatherSeries as WeatherSeries
 from ._series import series_along as series_along
 from ._series import weather_series as weather_series
 from ._series import weather_table as weather_table

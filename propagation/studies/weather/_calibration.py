@@ -1,290 +1,276 @@
-"""Fitting a surface model to a site's measured Cn², and scoring the fit on held-out blocks of time.
+"""Fitting a surface model to a site's measured Cn², and applying the fit to other weather."""
 
-The physics is the backbone: gain × model + floor, with an offset to the water temperature. A small
-correction in log10 then takes up what the site does differently, from the same row's weather.
-Saved calibrations depend on how the features below are defined, so those never change.
-"""
-
-from collections.abc import Collection
-from dataclasses import dataclass, field, replace
-from itertools import combinations
+from dataclasses import dataclass
 
 import astropy.units as u
 import numpy as np
 
-from propagation._checks import single
-from propagation._errors import InputError, warn
-from propagation.inversion.calibration import Correction
-from propagation.studies.records import Site, Weather, column_values
-from propagation.studies.weather._inputs import Inputs
-from propagation.studies.weather._model import WeatherModel, as_model, estimate
-from propagation.units import Array, Quantity, QuantityLike, kinds
+from propagation._checks import convert, single, split
+from propagation._errors import Argument, InputError, warn
+from propagation._times import Times
+from propagation.air import SURFACE_MODELS
+from propagation.air.surface import surface_values
+from propagation.inversion.calibration import (
+    WATER_OFFSETS,
+    ErrorInterval,
+    Features,
+    Fit,
+    Prediction,
+    Sample,
+    agreement_scores,
+    cross_validate,
+    features_at,
+    predict,
+    thinned,
+    usable_rows,
+    weather_features,
+)
+from propagation.studies.records import Site, Weather, as_weather, column_values, site_values
+from propagation.studies.weather._inputs import Inputs, column_argument
+from propagation.studies.weather._model import WeatherModel, as_model, check_height, takes_ground
+from propagation.studies.weather._run import Run, surface_rows
+from propagation.units import CN2, Array, Quantity, QuantityLike, kinds
 
-_BLOCKS = 6
-_FEWEST_ROWS = 18
-_MOST_ROWS = 60_000
-"""A longer record is thinned evenly: neighbouring rows say little that is new."""
-_WATER_OFFSETS = np.arange(-2, 2.1, 0.25)
-_OPTIONAL = ("direction", "hour", "irradiance")
-_UNLIKE = 0.45
-"""A row less like any centre than this is outside the calibration's experience."""
-
-# The kernel's reach along each feature, in standard deviations, and the least deviation counted.
-_REACH = {
-    "backbone": (3.0, 0.2),
-    "contrast": (1.2, 1.0),
-    "wind": (4.3, 0.5),
-    "temperature": (10.0, 2.0),
-    "direction": (4.3, 0.3),
-    "hour": (3.8, 0.5),
-    "irradiance": (5.0, 100.0),
-}
+_SAME_HEIGHT = 1e-6
+"""In m."""
+_SAME_SITE = 0.01
+"""The relative difference, or the absolute one in SI below 1, up to which two sites agree."""
+_DAY = 86400
 
 
-@dataclass(frozen=True)
-class Fit:
-    """The fitted numbers."""
+@dataclass(frozen=True, kw_only=True)
+class Learnt:
+    """What a calibration has learnt, beyond its public fields. A saved one keeps all of it."""
 
-    water_offset: float
-    log_gain: float
-    log_floor: float
-    scaling: dict[str, tuple[Array, Array]]
-    """For each feature, its mean and its reach."""
-    corrections: dict[tuple[str, ...], Correction]
-    """One for each set of optional features that a row may lack."""
-
-    def backbone(self, physics: Array) -> Array:
-        return np.log10(10**self.log_gain * physics + 10**self.log_floor)
-
-    def points(self, features: dict[str, Array], lacking: Collection[str], rows: Array) -> Array:
-        return np.hstack(
-            [
-                (features[name][rows] - mean) / reach
-                for name, (mean, reach) in self.scaling.items()
-                if name not in lacking
-            ]
-        )
-
-    def predict(self, physics: Array, features: dict[str, Array]) -> tuple[Array, Array]:
-        """log10 Cn², and where a row is unlike those that were fitted."""
-        predicted, unlike = self.backbone(physics), np.zeros(len(physics), bool)
-        features = {**features, "backbone": predicted[:, None].copy()}
-        for lacking, rows in _by_gaps(features, self.scaling).items():
-            if lacking in self.corrections:
-                change, likeness = self.corrections[lacking](self.points(features, lacking, rows))
-                predicted[rows] += change
-                unlike[rows] = likeness < _UNLIKE
-            else:
-                unlike[rows] = True
-        return predicted, unlike
+    fit: Fit
+    interval: ErrorInterval
+    utc_offset: float | None
+    """Seconds by which the fitted record's clock is ahead of UTC; None if it states no zone."""
+    span: tuple[float, float] | None
+    """The first and last fitted times, in seconds since 1970; None if there were no times."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Calibration:
     """The result of `calibrate`. Save it with `io.write_calibration`.
 
-    `scores` are of log10 Cn² on held-out blocks of time: `rmse` for the calibrated model,
-    `backbone_rmse` without its correction, `uncalibrated_rmse`, `climatology_rmse` for a constant,
-    `forward_rmse` where each of the last three blocks is predicted from those before it, the
-    `coverage` of the 90% intervals, and the number of `rows`.
+    The calibrated Cn² is `gain` × the model's + `floor`, times a smooth correction from the same
+    row's weather. It holds for one site and one height.
+
+    Attributes
+    ----------
+    model : WeatherModel
+        The model that was fitted.
+    height : Quantity [m]
+        That of the measured Cn².
+    site : Site
+        That of the fitted record. It fills in what a later record does not state.
+    scores : dict of str to float
+        Errors of log10 Cn² on held-out blocks of time: `rmse` for the calibrated model,
+        `backbone_rmse` without its correction, `uncalibrated_rmse`, `climatology_rmse` for a
+        constant, and `forward_rmse` where each of the last three blocks is predicted from those
+        before it. Also the `coverage` of the 90% intervals, and the number of `rows`.
     """
 
     model: WeatherModel
     height: Quantity
     site: Site
     scores: dict[str, float]
-    _fit: Fit
-    _interval: Array
-    """Rows: a predicted level, and the 5th and 95th percentiles of the error there."""
-    _utc_offset: float | None
-    _span: tuple[float, float] | None = field(default=None)
-    """The first and last fitted times."""
+    _learnt: Learnt
+
+    @property
+    def gain(self) -> float:
+        """The fitted factor on the model's Cn², a pure number."""
+        return self._learnt.fit.gain
+
+    @property
+    def floor(self) -> Quantity:
+        """The fitted Cn² that is added to the model's, in m^-2/3."""
+        return self._learnt.fit.floor * CN2
+
+    @property
+    def water_temperature_offset(self) -> Quantity | None:
+        """What is added to the water's temperature, in K; None if the model does not need it."""
+        return self._learnt.fit.water_offset * u.K if _needs_water(self.model) else None
 
     def __repr__(self) -> str:
         return (
             f"<Calibration of {self.model.name} at {self.height:g}: RMSE {self.scores['rmse']:.3f}>"
         )
 
-    def _predict(self, inputs: Inputs, physics: Array) -> tuple[Array, Array, Array, Array]:
-        """log10 Cn², the errors that bound its 90% interval, and where it is out of its depth."""
-        features, time = _features(inputs, self.model, self._utc_offset), inputs.weather.time
-        if time and "hour" in self._fit.scaling and time.zoned == (self._utc_offset is None):
-            if time.in_utc:
-                features["hour"] = features["hour"] * np.nan
-                how = "the hour of the day is not used"
-            else:
-                how = "their clocks are taken to be the same"
-            warn(f"only one of this record and the calibration's has a --timezone, so {how}")
-        predicted, unlike = self._fit.predict(physics, features)
-        low, high = _bounds(self._interval, predicted)
-        # Where the correction has faded away, the error is the backbone's.
-        widen = np.where(unlike, max(self.scores["backbone_rmse"] / self.scores["rmse"], 1), 1)
-        return predicted, low * widen, high * widen, unlike
+
+def learnt_by(calibration: Calibration) -> Learnt:
+    """The numbers to save, from which `Calibration` is made again as its last argument."""
+    return calibration._learnt
 
 
 def calibrate(weather: Weather, model: WeatherModel | str, height: QuantityLike) -> Calibration:
-    """Fit a model to the record's `measured_cn2`, taken at `height`."""
-    model, z = as_model(model), single(height, "height", kinds.sensor_height)
-    model._check_height(z)
+    """Fit a surface model to a site's measured Cn², and score the fit on held-out blocks of time.
+
+    The backbone is gain × model + floor, fitted in log10 Cn². If the model needs the water's
+    temperature, an offset to it of up to 2 K is fitted too. A kernel regression then corrects the
+    backbone by the hour and the sunlight, and by the wind and the water where the model needs them.
+
+    Parameters
+    ----------
+    weather : Weather, or a frame or table
+        With a column `measured_cn2`. It needs 18 complete rows, and does well with some weeks.
+    model : WeatherModel or str
+        The model, or a name in `air.SURFACE_MODELS`.
+    height : quantity-like [m]
+        That of the measured Cn².
+
+    Returns
+    -------
+    Calibration
+        For `weather_table` and `weather_series`.
+
+    Examples
+    --------
+    >>> weather = pr.io.read_weather("examples/white-sands-1984.csv", cn2_height=4 * u.m)
+    >>> pr.studies.calibrate(weather, "ryznar", 4 * u.m).scores["rows"]
+    22
+    """
+    weather, model = as_weather(weather), as_model(model)
+    z = single(height, "height", kinds.sensor_height)
+    check_height(model, z)
     if "measured_cn2" not in weather.columns:
-        raise InputError("there is no measured Cn² at that height; give --column cn2=HEADER")
-    inputs, time = Inputs(weather, model.clouds), weather.time
-    offsets = _WATER_OFFSETS if model.name == "overwater" else np.zeros(1)
-    physics = np.array([estimate(inputs, model, offset).at(z) for offset in offsets])
+        raise InputError("there is no measured Cn² at that height; give ", column_argument("cn2"))
+    inputs, time = Inputs(weather, model.clouds), weather.times
+    offsets = WATER_OFFSETS if _needs_water(model) else np.zeros(1)
+    modelled = np.array([surface_rows(inputs, model, offset).cn2_at(z) for offset in offsets])
     measured = column_values(weather, "measured_cn2")
-    rows = np.flatnonzero((measured > 0) & ~np.isnan(physics).any(axis=0))
-    if rows.size < _FEWEST_ROWS:
-        raise InputError(
-            f"only {rows.size} rows have both the weather and a measured Cn²; "
-            f"a calibration needs {_FEWEST_ROWS}, and does well with some weeks"
-        )
-    rows = rows[np.argsort(time.seconds[rows], kind="stable")] if time else rows
-    seconds = time.seconds[rows] if time and not time.missing[rows].all() else None
-    rows = rows[:: 1 + rows.size // _MOST_ROWS]
-    utc_offset = float(np.nanmedian(time.offset)) if seconds is not None and time.zoned else None
-    features = {name: values[rows] for name, values in _features(inputs, model, utc_offset).items()}
-    record = _Record(offsets, physics[:, rows], features, np.log10(measured[rows]))
 
-    scores, interval = _cross_validate(record)
-    everything = np.ones(rows.size, bool)
-    every_gap = [gaps for n in range(len(_OPTIONAL) + 1) for gaps in combinations(_OPTIONAL, n)]
-    span = None if seconds is None else (float(np.nanmin(seconds)), float(np.nanmax(seconds)))
-    fit = record.fit(everything, every_gap)
-    return Calibration(model, z * u.m, weather.site, scores, fit, interval, utc_offset, span)
+    rows, span, utc_offset = usable_rows(modelled, measured), None, None
+    if time is not None and not time.missing[rows].all():
+        seconds = time.seconds[rows]
+        rows = rows[np.argsort(seconds, kind="stable")]
+        span = (float(np.nanmin(seconds)), float(np.nanmax(seconds)))
+        utc_offset = float(np.nanmedian(time.offset)) if time.zoned else None
+    rows = thinned(rows)
+
+    features = _features(inputs, model, _clock_seconds(weather, utc_offset))
+    sample = Sample(offsets, modelled[:, rows], features_at(features, rows), measured[rows])
+    scores, interval = cross_validate(sample)
+    learnt = Learnt(fit=sample.fit_all(), interval=interval, utc_offset=utc_offset, span=span)
+    return Calibration(model, z * u.m, weather.site, scores, learnt)
 
 
-def _features(inputs: Inputs, model: WeatherModel, utc_offset: float | None) -> dict[str, Array]:
-    """Each is (rows, components). They use nothing but that row's own weather."""
-    weather, wind = inputs.weather, inputs.wind_speed
-    angle, hour = column_values(weather, "wind_direction"), np.full(len(weather), np.nan)
-    if weather.time:
-        converted = utc_offset is not None and weather.time.zoned
-        clock = weather.time.seconds + utc_offset if converted else weather.time.clock_seconds
-        hour = 2 * np.pi * clock / 86400
-    features = {
-        "wind": [wind],
-        # In a calm, the direction means nothing.
-        "direction": [np.tanh(wind / 2) * np.sin(angle), np.tanh(wind / 2) * np.cos(angle)],
-        "hour": [np.sin(hour), np.cos(hour)],
-        "irradiance": [column_values(weather, "irradiance")],
-    }
-    if model.name == "overwater":
-        features["contrast"] = [inputs.air_temperature - inputs.water_temperature]
-        features["temperature"] = [inputs.water_temperature]
-    return {name: np.stack(components, axis=-1) for name, components in features.items()}
+def _needs_water(model: WeatherModel) -> bool:
+    return "water_temperature" in SURFACE_MODELS.named(model.name).needs
 
 
-def _by_gaps(features: dict[str, Array], used: Collection[str]) -> dict[tuple[str, ...], Array]:
-    """The rows, grouped by which of the optional features in use they lack."""
-    names = [name for name in _OPTIONAL if name in used]
-    gaps = np.zeros(len(features["wind"]), int)
-    for bit, name in enumerate(names):
-        gaps += np.isnan(features[name]).any(axis=1) << bit
-    return {
-        tuple(name for bit, name in enumerate(names) if code >> bit & 1): np.flatnonzero(
-            gaps == code
-        )
-        for code in np.unique(gaps)
-    }
+def _clock_seconds(weather: Weather, utc_offset: float | None) -> Array:
+    """Each row's time on the clock of the calibration, if both zones are known; else on its own."""
+    time = weather.times
+    if time is None:
+        return np.full(len(weather), np.nan)
+    if utc_offset is not None and time.zoned:
+        return time.seconds + utc_offset
+    return time.clock_seconds
 
 
-@dataclass(frozen=True)
-class _Record:
-    """The rows to learn from, in order of time."""
+def _features(inputs: Inputs, model: WeatherModel, clock_seconds: Array) -> Features:
+    needs = SURFACE_MODELS.named(model.name).needs
 
-    offsets: Array
-    physics: Array
-    """(offset, row)"""
-    features: dict[str, Array]
-    measured: Array
+    def if_needed(name: str) -> Array | None:
+        return inputs.needed(name) if name in needs else None
 
-    def fit(self, chosen: Array, gaps: Collection[tuple[str, ...]]) -> Fit:
-        """Fit the `chosen` rows, with a correction for each of the sets of `gaps`."""
-        from scipy.optimize import least_squares
-
-        measured = self.measured[chosen]
-
-        def misfit(logs: Array, physics: Array) -> Array:
-            return np.log10(10 ** logs[0] * physics + 10 ** logs[1]) - measured
-
-        start, bounds = [0, np.clip(measured.min(), -19, -11)], ([-3, -20], [3, -10])
-        tries = [
-            least_squares(misfit, start, bounds=bounds, args=(p[chosen],)) for p in self.physics
-        ]
-        best = int(np.argmin([attempt.cost for attempt in tries]))
-        log_gain, log_floor = tries[best].x
-        fit = Fit(float(self.offsets[best]), float(log_gain), float(log_floor), {}, {})
-
-        backbone = fit.backbone(self.physics[best])
-        features = {**self.features, "backbone": backbone[:, None]}
-        present = {
-            name: chosen & ~np.isnan(values).any(axis=1) for name, values in features.items()
-        }
-        scaling = {}
-        for name, (reach, least) in _REACH.items():
-            if name in features and present[name].sum() > chosen.sum() / 3:
-                values = features[name][present[name]]
-                scaling[name] = (values.mean(axis=0), reach * np.maximum(values.std(axis=0), least))
-        fit = replace(fit, scaling=scaling)
-        for lacking in {tuple(name for name in gap if name in scaling) for gap in gaps}:
-            rows = np.flatnonzero(np.all([present[n] for n in scaling if n not in lacking], axis=0))
-            if rows.size:
-                points = fit.points(features, lacking, rows)
-                fit.corrections[lacking] = Correction.fit(points, (self.measured - backbone)[rows])
-        return fit
-
-    def held_out(self, fitted: Array, tested: Array) -> tuple[Array, Array]:
-        """The backbone's and the whole model's predictions for `tested`, learnt from `fitted`."""
-        features = {name: values[tested] for name, values in self.features.items()}
-        fit = self.fit(fitted, _by_gaps(features, _OPTIONAL))
-        physics = self.physics[np.flatnonzero(self.offsets == fit.water_offset)[0], tested]
-        return fit.backbone(physics), fit.predict(physics, features)[0]
-
-
-def _cross_validate(record: _Record) -> tuple[dict[str, float], Array]:
-    measured = record.measured
-    block = np.arange(measured.size) * _BLOCKS // measured.size
-    held = [record.held_out(block != k, block == k) for k in range(_BLOCKS)]
-    backbone, predicted = np.concatenate(held, axis=1)
-    later = range(_BLOCKS // 2, _BLOCKS)
-    forward = np.concatenate([record.held_out(block < k, block == k)[1] for k in later])
-    constant, covered = np.empty(measured.size), np.empty(measured.size, bool)
-    error = measured - predicted
-    for k in range(_BLOCKS):
-        here, others = block == k, block != k
-        constant[here] = measured[others].mean()
-        low, high = _bounds(_interval(predicted[others], error[others]), predicted[here])
-        covered[here] = (low <= error[here]) & (error[here] <= high)
-    plain = np.log10(np.maximum(record.physics[np.argmin(np.abs(record.offsets))], 1e-20))
-    scores = {
-        "rmse": rms(error),
-        "forward_rmse": rms(forward - measured[block >= later[0]]),
-        "backbone_rmse": rms(backbone - measured),
-        "uncalibrated_rmse": rms(plain - measured),
-        "climatology_rmse": rms(constant - measured),
-        "coverage": float(covered.mean()),
-        "rows": measured.size,
-    }
-    return scores, _interval(predicted, error)
-
-
-def rms(errors: Array) -> float:
-    return max(float(np.sqrt(np.mean(errors**2))), 1e-12)
-
-
-def _interval(predicted: Array, error: Array) -> Array:
-    """Percentiles of the error for weak, middling and strong predictions, if there are enough."""
-    groups = np.array_split(np.argsort(predicted), 3 if predicted.size >= 900 else 1)
-    return np.array(
-        [
-            [np.median(predicted[rows]), *np.percentile(error[rows], [5, 95], method="weibull")]
-            for rows in groups
-        ]
+    return weather_features(
+        clock_seconds=clock_seconds,
+        irradiance=column_values(inputs.weather, "irradiance"),
+        wind_direction=column_values(inputs.weather, "wind_direction"),
+        wind_speed=if_needed("wind_speed"),
+        air_temperature=if_needed("air_temperature"),
+        water_temperature=if_needed("water_temperature"),
     )
 
 
-def _bounds(interval: Array, predicted: Array) -> tuple[Array, Array]:
-    levels, low, high = interval.T
-    return np.minimum(np.interp(predicted, levels, low), 0), np.maximum(
-        np.interp(predicted, levels, high), 0
-    )
+def _only_one_is_zoned(time: Times, learnt: Learnt) -> bool:
+    return time.zoned != (learnt.utc_offset is not None)
+
+
+def check_match(calibration: Calibration, model: WeatherModel, site: Site, height: float) -> None:
+    """Refuse a calibration of another model, and warn of another site, or another height in m."""
+    fitted = calibration.model
+    if fitted.name != model.name:
+        raise InputError(f"the calibration is for the model {fitted.name}, not {model.name}")
+    if takes_ground(SURFACE_MODELS.named(model.name)):
+        ground, fitted_ground = surface_values(model.surface), surface_values(fitted.surface)
+        if not all(np.array_equal(ground[name], fitted_ground[name]) for name in ground):
+            raise InputError(f"the calibration is for another surface: {fitted!r}")
+    if abs(height - calibration.height.value) > _SAME_HEIGHT:
+        warn(
+            f"the calibration was made at {calibration.height:g}; "
+            f"the model scales it to {height:g} m"
+        )
+    stated = site_values(site)
+    for name, value in site_values(calibration.site).items():
+        if name in stated and abs(value - stated[name]) > _SAME_SITE * max(abs(value), 1):
+            warn(f"the {name} differs from the one that the calibration was made with")
+
+
+def calibrated_cn2(calibration: Calibration, run: Run) -> Prediction:
+    """The calibrated Cn² of each row, at the calibration's own height."""
+    learnt, weather = calibration._learnt, run.inputs.weather
+    clock_seconds, time = _clock_seconds(weather, learnt.utc_offset), weather.times
+    if time is not None and "hour" in learnt.fit.scaling and _only_one_is_zoned(time, learnt):
+        if time.in_utc:
+            clock_seconds = np.full(len(weather), np.nan)
+            outcome = "the hour of the day is not used"
+        else:
+            outcome = "their clocks are taken to be the same"
+        warn(
+            "only one of this record and the calibration's has a ",
+            Argument("timezone", of="read_weather"),
+            f", so {outcome}",
+        )
+    modelled = run.surface.cn2_at(float(calibration.height.value))
+    features = _features(run.inputs, calibration.model, clock_seconds)
+    return predict(learnt.fit, learnt.interval, calibration.scores, modelled, features)
+
+
+def agreement(
+    weather: Weather, cn2: QuantityLike, calibration: Calibration | None = None
+) -> dict[str, float]:
+    """Score a modelled Cn² against the measured one, outside the time of any calibration.
+
+    Parameters
+    ----------
+    weather : Weather, or a frame or table
+        With a column `measured_cn2`.
+    cn2 : quantity-like [m^-2/3]
+        The modelled value for each row.
+    calibration : Calibration, optional
+        The one that `cn2` was made with. Rows within the time that it was fitted to are left out,
+        and so are all rows if either record has no times.
+
+    Returns
+    -------
+    dict of str to float
+        The number of `scored_rows`, the `rows_within_factor_2`, the `median_ratio` of modelled to
+        measured, and the `log10_rmse`. It is empty if no row can be scored.
+
+    Examples
+    --------
+    >>> weather = pr.studies.Weather({"measured_cn2": [1e-14, 1e-14, 1e-14]})
+    >>> scores = pr.studies.agreement(weather, [1e-14, 1.5e-14, 3e-14])
+    >>> print(scores["rows_within_factor_2"], f"{scores['median_ratio']:.1f}")
+    2 1.5
+    """
+    weather = as_weather(weather)
+    modelled = convert(*split(cn2, "cn2"), "cn2", kinds.cn2)
+    if modelled.shape != (len(weather),):
+        raise InputError(f"give one value for each of the {len(weather)} rows", argument="cn2")
+    eligible = True if calibration is None else _outside_fit(weather.times, calibration._learnt)
+    return agreement_scores(modelled, column_values(weather, "measured_cn2"), eligible)
+
+
+def _outside_fit(time: Times | None, learnt: Learnt) -> Array | bool:
+    """Where a row is known to lie outside the time that was fitted."""
+    if time is None or learnt.span is None:
+        return False
+    # A day's margin covers a record whose zone was stated on one occasion only.
+    margin = _DAY if _only_one_is_zoned(time, learnt) else 0
+    first, last = learnt.span
+    return (time.seconds < first - margin) | (time.seconds > last + margin)

@@ -1,143 +1,183 @@
 """From a surface estimate to a whole column, for every row."""
 
-from functools import partial
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from propagation import profiles
-from propagation._errors import InputError, warn
-from propagation.air import (
-    mixing_height_from_heating,
-    nieuwstadt_depth,
-    tofsted_mixing_height,
-    zilitinkevich_depth,
-)
-from propagation.air._depth import SHALLOWEST, heating_so_far
-from propagation.air.similarity import STABLE_CORE, reciprocal
-from propagation.air.surface import REFERENCE_HEIGHT, wind_at_10m
+from propagation._flags import Flag
+from propagation.air.depth import night_layers
+from propagation.air.similarity import STABLE_CORE
+from propagation.air.surface import FREE_CONVECTION
 from propagation.profiles import Column, Profile
-from propagation.studies.records import column_values, lacking_for_sun
-from propagation.studies.weather._inputs import Inputs
-from propagation.studies.weather._model import Estimate, WeatherModel
-from propagation.units import CN2, Array, kinds
+from propagation.studies.weather._depths import mixing_height, night_depth, residual_depth
+from propagation.units import CN2, Array, Quantity
 
-_MARINE_DEPTH = 600.0
-_RESIDUAL_DEPTH = 1000.0
-_NIGHT_DEPTHS = (50.0, 500.0)
-"""The usual span of the stable layer: Thiermann and Kohnle (1988), section 2."""
-_NIGHT_SURFACE_LAYER = 20.0
-_RYZNAR_NIGHT_TOP = 2900.0
-_MID_LATITUDE = np.radians(45)
+if TYPE_CHECKING:
+    from propagation.studies.weather._run import Run
+
+# Where each daytime profile starts and ends its fade into the free atmosphere, in mixing heights.
+_TOFSTED_FADE = (1.0, 1.5)
+_KAIMAL_FADE = (1.0, 1.0)
+_KUKHARETS_TSVANG_FADE = (1.2, 1.6)
+_POWER_LAW_FADE = (2900 / 3, 2900.0)
+"""In m. Ryznar and Bartlo (1986) take z^(−4/3) through the night up to about 2900 m."""
+_ANY_UNSTABLE_LENGTH = -1.0
+"""m. A daytime profile is built for the night's rows too, and then given no weight there."""
 
 
-def whole_column(
-    inputs: Inputs, model: WeatherModel, found: Estimate, gain: Array | float, known: float = 0.0
-) -> tuple[Profile, Array]:
-    """The batch of columns, with the boundary layer times `gain`; and that layer's depth.
+class Columns(NamedTuple):
+    """A batch of whole columns, and the depth of each one's boundary layer in m."""
 
-    The default night does not start to fade below a height at which Cn² is `known`.
-    """
-    usable = ~np.isnan(found.reference * gain)
-    by_day, by_night = found.day & usable, ~found.day & usable
+    profile: Profile
+    depth: Array
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """What a column has to pass through."""
+
+    run: "Run"
+    gain: Array | float = 1.0
+    """The factor on the surface model's Cn², from a calibration."""
+    known_height: float = 0.0
+    """m. Cn² is known here, so the default night does not start to fade below it."""
+
+    @property
+    def cn2(self) -> Quantity:
+        """Cn² at `height`."""
+        return self.run.surface.cn2 * self.gain << CN2
+
+    @property
+    def height(self) -> float:
+        """In m."""
+        return self.run.surface.height
+
+
+@dataclass(frozen=True)
+class ColumnChoice:
+    """A named profile for the day or for the night."""
+
+    build: Callable[[Anchor], Columns]
+    title: str
+    """What a message calls it."""
+    needs_fluxes: bool = False
+    takes_night_depth: bool = True
+    without_surface_layer: Flag | None = None
+    """For a profile that has no surface layer, the flag of a row below the Obukhov length."""
+
+
+def whole_columns(anchor: Anchor) -> Columns:
+    """The column of each row, by day or by night. A row with no Cn² at the surface is NaN."""
+    model, day = anchor.run.model, anchor.run.surface.day
+    usable = ~np.isnan(anchor.cn2.value)
     depth, parts = np.full(usable.shape, np.nan), []
-    for rows, build in ((by_day, _day), (by_night, partial(_night, known=known))):
-        if rows.any():
-            part, its_depth = build(inputs, model, found, gain)
-            depth[rows] = np.broadcast_to(its_depth, rows.shape)[rows]
-            parts.append(part * np.where(usable, rows, np.nan))
-    return sum(parts[1:], parts[0]) if parts else profiles.Constant(depth), depth
+    for rows, choice in ((day, DAY_PROFILES[model.day]), (~day, NIGHT_PROFILES[model.night])):
+        if (rows & usable).any():
+            columns = choice.build(anchor)
+            depth = np.where(rows & usable, columns.depth, depth)
+            parts.append(columns.profile * np.where(usable, rows, np.nan))
+    if not parts:
+        return Columns(profiles.Constant(np.full(usable.shape, np.nan)), depth)
+    first, *others = parts
+    return Columns(sum(others, first), depth)
 
 
-def _day(
-    inputs: Inputs, model: WeatherModel, found: Estimate, gain: Array | float
-) -> tuple[Profile, Array]:
-    depth = _mixing_height(inputs, model)
-    anchor = (found.reference * gain << CN2, REFERENCE_HEIGHT)
-    if model.day == "kaimal":
-        return Column(profiles.Kaimal(*anchor, depth), depth, depth), depth
-    lower: Profile
-    if model.day == "kukharets-tsvang" or found.fluxes is None:
-        lower = profiles.KukharetsTsvang(*anchor, depth)
-        return Column(lower, 1.2 * depth, 1.6 * depth), depth
-    length = np.where(found.day, found.fluxes.obukhov_length.value, -1.0)
-    if model.day == "tofsted":
-        return profiles.TofstedColumn(*anchor, length, depth, inputs.air_temperature), depth
-    return Column(profiles.TofstedBoundaryLayer(*anchor, length, depth), depth, 1.5 * depth), depth
+def _fading(lower: Profile, depth: Array, fade: tuple[float, float]) -> Columns:
+    start, end = fade
+    return Columns(Column(lower, start * depth, end * depth), depth)
 
 
-def _night(
-    inputs: Inputs, model: WeatherModel, found: Estimate, gain: Array | float, known: float
-) -> tuple[Profile, Array]:
-    anchor, fluxes = (found.reference * gain << CN2, REFERENCE_HEIGHT), found.fluxes
-    if fluxes is None:
-        decay = profiles.PowerLaw(*anchor, -4 / 3)
-        return Column(decay, _RYZNAR_NIGHT_TOP / 3, _RYZNAR_NIGHT_TOP), np.asarray(np.nan)
-    length = reciprocal(np.abs(fluxes._inverse_length))
-    if model.night == "tofsted":
-        given = isinstance(model.mixing_height, float)
-        if not given:
-            warn(f"the residual layer is taken as {_RESIDUAL_DEPTH:g} m; --mixing-height sets it")
-        depth = np.asarray(model.mixing_height if given else _RESIDUAL_DEPTH)
-        return profiles.TofstedColumn(*anchor, length, depth, inputs.air_temperature), depth
-    depth = _night_depth(inputs, model, fluxes._friction, length)
-    if model.night == "default":
-        start = np.maximum(np.minimum(_NIGHT_SURFACE_LAYER, depth / 2), known)
-        depth = np.maximum(depth, 2 * start)
-        return Column(profiles.SurfaceLayer(*anchor, length), start, depth), depth
-    stable = profiles.Nieuwstadt if model.night == "nieuwstadt" else profiles.Sorbjan
-    lower = stable(
-        np.maximum(np.abs(fluxes._scale), fluxes._least_scale) * np.sqrt(gain),
-        length * fluxes._core.karman / STABLE_CORE.karman,
+def _unstable_length(run: "Run") -> Array:
+    return np.where(run.surface.day, run.scales.obukhov_length, _ANY_UNSTABLE_LENGTH)
+
+
+def _default_day(anchor: Anchor) -> Columns:
+    if anchor.run.surface.fluxes is None:
+        return _kukharets_tsvang_day(anchor)
+    depth, length = mixing_height(anchor.run), _unstable_length(anchor.run)
+    lower = profiles.TofstedBoundaryLayer(anchor.cn2, anchor.height, length, depth)
+    return _fading(lower, depth, _TOFSTED_FADE)
+
+
+def _kaimal_day(anchor: Anchor) -> Columns:
+    depth = mixing_height(anchor.run)
+    return _fading(profiles.Kaimal(anchor.cn2, anchor.height, depth), depth, _KAIMAL_FADE)
+
+
+def _kukharets_tsvang_day(anchor: Anchor) -> Columns:
+    depth = mixing_height(anchor.run)
+    lower = profiles.KukharetsTsvang(anchor.cn2, anchor.height, depth)
+    return _fading(lower, depth, _KUKHARETS_TSVANG_FADE)
+
+
+def _tofsted_day(anchor: Anchor) -> Columns:
+    return _tofsted_column(anchor, _unstable_length(anchor.run), mixing_height(anchor.run))
+
+
+def _tofsted_night(anchor: Anchor) -> Columns:
+    return _tofsted_column(anchor, anchor.run.scales.stable_length(), residual_depth(anchor.run))
+
+
+def _tofsted_column(anchor: Anchor, length: Array, depth: Array) -> Columns:
+    temperature = anchor.run.scales.temperature
+    column = profiles.TofstedColumn(anchor.cn2, anchor.height, length, depth, temperature)
+    return Columns(column, depth)
+
+
+def _default_night(anchor: Anchor) -> Columns:
+    if anchor.run.surface.fluxes is None:
+        decay = profiles.PowerLaw(anchor.cn2, anchor.height, FREE_CONVECTION)
+        return Columns(Column(decay, *_POWER_LAW_FADE), depth=np.asarray(np.nan))
+    surface_top, depth = night_layers(night_depth(anchor.run), anchor.known_height)
+    lower = profiles.SurfaceLayer(anchor.cn2, anchor.height, anchor.run.scales.stable_length())
+    return Columns(Column(lower, surface_top, depth), depth)
+
+
+def _local_similarity_night(form: Callable[..., Profile], anchor: Anchor) -> Columns:
+    """These profiles take T* and not a Cn², so they need not pass through the anchor."""
+    scales, depth = anchor.run.scales, night_depth(anchor.run)
+    lower = form(
+        scales.amplitude_with_gain(anchor.gain),
+        scales.stable_length(STABLE_CORE),
         depth,
-        temperature=inputs.air_temperature,
-        pressure=inputs.pressure,
+        temperature=scales.temperature,
+        pressure=scales.pressure,
     )
-    return Column(lower, depth, depth), depth
+    return Columns(Column(lower, depth, depth), depth)
 
 
-def _mixing_height(inputs: Inputs, model: WeatherModel) -> Array:
-    weather = inputs.weather
-    if isinstance(model.mixing_height, float):
-        return np.asarray(model.mixing_height)
-    if model.mixing_height == "tofsted":
-        if weather.time is None:
-            raise InputError("Tofsted's mixing height needs a time column")
-        cloud = np.nan_to_num(column_values(weather, "cloud_cover"), nan=0.3)
-        depth = tofsted_mixing_height(inputs.standard_time, cloud).value
-    elif not np.isnan(measured := column_values(weather, "mixing_height")).any():
-        return measured
-    else:
-        depth = np.where(np.isnan(measured), _grown(inputs, model), measured)
-    return np.clip(depth, SHALLOWEST, kinds.mixing_height.high)
+def _nieuwstadt_night(anchor: Anchor) -> Columns:
+    return _local_similarity_night(profiles.Nieuwstadt, anchor)
 
 
-def _grown(inputs: Inputs, model: WeatherModel) -> Array | float:
-    if model.name == "overwater":
-        warn(
-            f"the marine mixed layer is taken as {_MARINE_DEPTH:g} m deep; --mixing-height sets it"
-        )
-        return _MARINE_DEPTH
-    # Ryznar's model needs neither temperature nor pressure, and the depth barely does.
-    temperature = np.nan_to_num(column_values(inputs.weather, "air_temperature"), nan=293.0)
-    given = (inputs.irradiance, temperature, inputs.pressure, model._surface)
-    heating = heating_so_far(None, *given)
-    if inputs.sun is None:
-        warn(
-            "the mixing height is grown as if each row were at noon; for its daily cycle, give ",
-            *lacking_for_sun(inputs.weather),
-        )
-    else:
-        heating = np.where(np.isnan(inputs.sun.height), heating, heating_so_far(inputs.sun, *given))
-    return mixing_height_from_heating.si(heating)
+def _sorbjan_night(anchor: Anchor) -> Columns:
+    return _local_similarity_night(profiles.Sorbjan, anchor)
 
 
-def _night_depth(inputs: Inputs, model: WeatherModel, friction: Array, length: Array) -> Array:
-    if isinstance(model.night_depth, float):
-        return np.asarray(model.night_depth)
-    if model.night_depth == "nieuwstadt":
-        depth = nieuwstadt_depth.si(wind_at_10m(inputs.wind_speed, inputs.wind_height, False))
-    else:
-        if "latitude" not in inputs.site:
-            warn("the stable layer's depth is found for a latitude of 45 deg; --latitude sets it")
-        depth = zilitinkevich_depth.si(friction, length, inputs.site.get("latitude", _MID_LATITUDE))
-    return np.clip(depth, *_NIGHT_DEPTHS)
+DAY_PROFILES = {
+    "default": ColumnChoice(_default_day, "the default day"),
+    "tofsted": ColumnChoice(_tofsted_day, "Tofsted's day", needs_fluxes=True),
+    "kaimal": ColumnChoice(_kaimal_day, "Kaimal's day"),
+    "kukharets-tsvang": ColumnChoice(_kukharets_tsvang_day, "Kukharets and Tsvang's day"),
+}
+"""The profiles that `WeatherModel.day` can name."""
+
+NIGHT_PROFILES = {
+    "default": ColumnChoice(_default_night, "the default night"),
+    "tofsted": ColumnChoice(
+        _tofsted_night, "Tofsted's night", needs_fluxes=True, takes_night_depth=False
+    ),
+    "nieuwstadt": ColumnChoice(
+        _nieuwstadt_night,
+        "Nieuwstadt's night",
+        needs_fluxes=True,
+        without_surface_layer=Flag(
+            "below-obukhov-length", "Nieuwstadt's profile is too weak below the Obukhov length"
+        ),
+    ),
+    "sorbjan": ColumnChoice(_sorbjan_night, "Sorbjan's night", needs_fluxes=True),
+}
+"""The profiles that `WeatherModel.night` can name."""

@@ -4,14 +4,22 @@ from functools import cached_property
 
 import numpy as np
 
-from propagation._checks import implausible, why_implausible
-from propagation._errors import InputError, warn
-from propagation._flags import Flag, add_flag, missing_value
+from propagation._checks import convert, implausible, split, why_implausible
+from propagation._errors import Argument, InputError, warn
+from propagation._flags import Flag, add_flag, flagged, missing_value
+from propagation._spelling import unit_text
 from propagation._times import Times
-from propagation.air import relative_humidity, standard_pressure
-from propagation.air.sun import CLOUD_WEIGHTS, irradiance_under
-from propagation.constants import SEA_LEVEL_PRESSURE
+from propagation.air import standard_pressure
+from propagation.air.sun import irradiance_under, shines_at_night, standard_time
+from propagation.air.surface import (
+    WEATHER_INPUTS,
+    is_far_from_standard,
+    station_humidity,
+    station_pressure,
+)
 from propagation.studies.records import (
+    VARIABLES,
+    Site,
     Weather,
     column_values,
     lacking_for_sun,
@@ -23,37 +31,246 @@ from propagation.units import Array, Kind, kinds
 
 _ASSUMED_HUMIDITY = 0.8
 _ASSUMED_WIND_HEIGHT = 10.0
+_EXAMPLES = {"wind_speed": "3m/s", "air_temperature": "27degC", "water_temperature": "15degC"}
+
+_FILLED_IN = (
+    "pressure",
+    "relative_humidity",
+    "irradiance",
+    "wind_height",
+    "temperature_height",
+    "humidity_height",
+)
+"""The inputs for which something stands in where they are absent. Each is a property of `Inputs`."""
+_OF_THE_SUN = {"solar_elevation": "elevation", "since_sunset": "since_sunset"}
+"""The inputs that come from the sun, each with its name as a property of `Sun`."""
+
+
+def column_argument(name: str) -> Argument:
+    """The remedy for a column that was not recognised."""
+    return Argument("columns", "HEADER", key=name, of="read_weather")
+
+
+def _constant_argument(name: str, value: str) -> Argument:
+    return Argument("constants", value, key=name, of="read_weather")
 
 
 class Inputs:
-    """Each input is worked out on first use, so that only what a model needs is ever reported."""
+    """A weather record's values as SI arrays, with a note or a flag for each gap and assumption.
+
+    Each is worked out on first use, so that only what a model needs is ever reported.
+
+    Attributes
+    ----------
+    weather : Weather
+        The record.
+    flags : array of Flag
+        The record's own, to which each input adds "missing", "impossible" or "filled".
+    site : dict of str to float
+        What is known of the site.
+    sun : Sun or None
+        At each row, if the time, its zone and the place are known.
+    """
 
     def __init__(self, weather: Weather, clouds: str = "low") -> None:
-        self.weather, self.flags, self._clouds = weather, row_flags(weather), clouds
-        self.site, self.sun = site_values(weather.site), sun_over(weather)
-        self._unread = self.flags != ""
+        self.weather = weather
+        self.flags = row_flags(weather)
+        self.site = site_values(weather.site)
+        self.sun = sun_over(weather)
+        self._clouds = clouds
+        self._flagged_by_reader = flagged(self.flags)
+        self._flags_given: set[Flag] = set()
 
-    def required(self, name: str, kind: Kind, example: str) -> Array:
-        if name not in self.weather.columns:
-            raise InputError(
-                f"the model needs {name}, and the weather has none; give --column {name}=HEADER, "
-                f"or a constant such as --set {name}={example}"
-            )
-        values = self.plausible(name, kind)
-        add_flag(
-            self.flags,
-            np.isnan(column_values(self.weather, name)) & ~self._unread,
-            missing_value(name),
-        )
+    def needed(self, name: str, own_kind: Kind | None = None) -> Array:
+        """An input that a model cannot do without. A column of the model's own has its kind."""
+        if name in _FILLED_IN:
+            return getattr(self, name)
+        values = self.if_known(name, own_kind)
+        if values is None:
+            raise self._absent(name, own_kind)
+        if name in _OF_THE_SUN:
+            self._flag_missing("time", np.isnan(values))
+        elif name not in Site.parameter_kinds:
+            # An impossible value has its own flag, so the gaps are those of the column as given.
+            self._flag_missing(name, np.isnan(self._column(name, own_kind or WEATHER_INPUTS[name])))
         return values
 
+    def if_known(self, name: str, own_kind: Kind | None = None) -> Array | None:
+        """An input as it was given, with nothing filled in; None if the record lacks it."""
+        if name in _OF_THE_SUN:
+            return None if self.sun is None else getattr(self.sun, _OF_THE_SUN[name])
+        if name in Site.parameter_kinds:
+            return np.asarray(self.site[name]) if name in self.site else None
+        if name in self.weather.columns or (own_kind and name in self.weather.carried):
+            return self.plausible(name, own_kind or WEATHER_INPUTS[name])
+        return None
+
     def plausible(self, name: str, kind: Kind) -> Array:
-        values = column_values(self.weather, name)
+        """A column, with NaN and a flag for each value that is impossible for its kind."""
+        values = self._column(name, kind)
         wrong = implausible(values, kind)
         if wrong.all():
-            raise InputError(f"{why_implausible(values[0], kind.unit, kind)}", argument=name)
-        add_flag(self.flags, wrong, Flag("impossible", f"{name} is impossible"))
+            raise InputError(why_implausible(values[0], kind.unit, kind), argument=name)
+        self._flag_once(wrong, Flag("impossible", f"{name} is impossible"))
         return np.where(wrong, np.nan, values)
+
+    @cached_property
+    def wind_speed(self) -> Array:
+        """In m/s, at `wind_height`."""
+        return self.needed("wind_speed")
+
+    @cached_property
+    def air_temperature(self) -> Array:
+        """In K, at `temperature_height`."""
+        return self.needed("air_temperature")
+
+    @cached_property
+    def wind_height(self) -> Array:
+        """In m: the site's, or else 10 m."""
+        if "wind_height" not in self.site:
+            warn(
+                f"the wind is taken to be at {_ASSUMED_WIND_HEIGHT:g} m; ",
+                Argument("wind_height", of="Site"),
+                " sets it",
+            )
+        return np.asarray(self.site.get("wind_height", _ASSUMED_WIND_HEIGHT))
+
+    @cached_property
+    def temperature_height(self) -> Array:
+        """In m: the site's, or else that of the wind."""
+        if "temperature_height" not in self.site:
+            warn(
+                "the air temperature is taken at the wind's height; ",
+                Argument("temperature_height", of="Site"),
+                " sets it",
+            )
+        return np.asarray(self.site.get("temperature_height", self.wind_height))
+
+    @cached_property
+    def humidity_height(self) -> Array:
+        """In m: the site's, or else that of the temperature."""
+        return np.asarray(self.site.get("humidity_height", self.temperature_height))
+
+    @cached_property
+    def pressure(self) -> Array:
+        """In Pa: as measured, or from that at sea level, or else from the standard atmosphere."""
+        elevation = self.site.get("elevation", 0.0)
+        standard = float(standard_pressure.si(np.asarray(elevation)))
+        in_hpa = f"{standard / 100:.0f} hPa"
+        at_sea_level = self.plausible("sea_level_pressure", kinds.surface_pressure)
+        measured = self.plausible("pressure", kinds.surface_pressure)
+        measured = np.where(np.isnan(measured), station_pressure(at_sea_level, elevation), measured)
+        if np.isnan(measured).all():
+            note = f"there is no pressure; it is taken as {in_hpa}"
+            if "elevation" in self.site:
+                warn(note)
+            else:
+                warn(note, ", for sea level; ", Argument("elevation", of="Site"), " sets that")
+            return np.full(measured.shape, standard)
+        if "elevation" in self.site and is_far_from_standard(measured, elevation):
+            warn(
+                f"the pressure is far from the {in_hpa} usual at {elevation:g} m; "
+                "if it is reduced to sea level, give ",
+                column_argument("sea_level_pressure"),
+            )
+        # A row must not depend on the others, so a gap is not filled from them.
+        return self._filled("pressure", measured, standard, "taken from the standard atmosphere")
+
+    @cached_property
+    def relative_humidity(self) -> Array:
+        """As a fraction: as measured, or from the dew point, or else 80%."""
+        measured = column_values(self.weather, "relative_humidity")
+        dew_point = column_values(self.weather, "dew_point")
+        temperature = column_values(self.weather, "air_temperature")
+        humidity = station_humidity(measured, temperature, dew_point)
+        how = f"taken as {_ASSUMED_HUMIDITY:.0%}"
+        return self._filled("humidity", humidity, _ASSUMED_HUMIDITY, how)
+
+    @property
+    def tells_sunlight(self) -> bool:
+        """Whether any row has an irradiance or a cloud cover."""
+        columns = (column_values(self.weather, name) for name in ("irradiance", "cloud_cover"))
+        return not all(np.isnan(values).all() for values in columns)
+
+    @cached_property
+    def irradiance(self) -> Array:
+        """In W/m²: as measured, or else from the sun and the cloud cover."""
+        if not self.tells_sunlight:
+            raise InputError(
+                "the model needs irradiance or cloud_cover, and the weather has neither; give ",
+                column_argument("irradiance"),
+                ", or a constant such as ",
+                _constant_argument("cloud_cover", "0"),
+            )
+        light = column_values(self.weather, "irradiance")
+        if self.sun is not None:
+            if shines_at_night(self.sun, light):
+                warn(
+                    "there is sunlight while the sun is down; check ",
+                    Argument("timezone", of="read_weather"),
+                    ", and that a west ",
+                    Argument("longitude", of="Site"),
+                    " is negative",
+                )
+            cloud_cover = column_values(self.weather, "cloud_cover")
+            estimate = irradiance_under(self.sun, cloud_cover, self._clouds)
+            light = self._filled("irradiance", light, estimate, "estimated from sun and cloud")
+        elif np.isnan(light).all():
+            raise InputError(
+                "irradiance from cloud cover needs the sun's position; give ",
+                *lacking_for_sun(self.weather),
+            )
+        self._flag_missing("irradiance", np.isnan(light))
+        return light
+
+    @property
+    def standard_time(self) -> Times:
+        """The record's times on the clock of the longitude's own zone, if that can be told."""
+        time = self.weather.time
+        if time.zoned and "longitude" in self.site:
+            return standard_time(time, self.site["longitude"])
+        if time.in_utc:
+            raise InputError(
+                "the times are in UTC, so the local hour needs ", Argument("longitude", of="Site")
+            )
+        return time
+
+    def _column(self, name: str, kind: Kind) -> Array:
+        """A column in SI, unchecked. One that is not weather is among those that are carried."""
+        if name in VARIABLES:
+            return column_values(self.weather, name)
+        numbers, unit = split(self.weather.carried[name], name)
+        if unit is None and unit_text(kind.unit):
+            raise self._absent(name, kind)
+        if numbers.shape not in ((), self.flags.shape):
+            raise InputError(f"give one value for each of {self.flags.size} rows", argument=name)
+        return np.broadcast_to(convert(numbers, unit, name, kind), self.flags.shape)
+
+    def _absent(self, name: str, own_kind: Kind | None) -> InputError:
+        needs = f"the model needs {name}"
+        if name in _OF_THE_SUN:
+            return InputError(f"{needs}; give ", *lacking_for_sun(self.weather))
+        if name in Site.parameter_kinds:
+            return InputError(f"{needs}; give ", Argument(name, of="Site"))
+        if own_kind and name not in VARIABLES:
+            heading = f"{name} [{unit}]" if (unit := unit_text(own_kind.unit)) else name
+            return InputError(f"{needs}; give a column of numbers that is headed {heading!r}")
+        return InputError(
+            f"{needs}, and the weather has none; give ",
+            column_argument(name),
+            ", or a constant such as ",
+            _constant_argument(name, _EXAMPLES.get(name, "VALUE")),
+        )
+
+    def _flag_missing(self, name: str, rows: Array) -> None:
+        """Of a row that the reader has flagged, no more is said to be missing."""
+        self._flag_once(rows & ~self._flagged_by_reader, missing_value(name))
+
+    def _flag_once(self, rows: Array, flag: Flag) -> None:
+        """An input may be asked for again, as by the column above the surface model."""
+        if flag not in self._flags_given and rows.any():
+            self._flags_given.add(flag)
+            add_flag(self.flags, rows, flag)
 
     def _filled(self, name: str, values: Array, filler: Array | float, how: str) -> Array:
         """A whole column that is absent gets one note; gaps in a column get flags."""
@@ -63,108 +280,3 @@ class Inputs:
         else:
             add_flag(self.flags, gaps & ~np.isnan(filler), Flag("filled", f"{name} is {how}"))
         return np.where(gaps, filler, values)
-
-    @cached_property
-    def wind_speed(self) -> Array:
-        return self.required("wind_speed", kinds.surface_wind, "3m/s")
-
-    @cached_property
-    def air_temperature(self) -> Array:
-        return self.required("air_temperature", kinds.temperature, "27degC")
-
-    @cached_property
-    def water_temperature(self) -> Array:
-        return self.required("water_temperature", kinds.water_temperature, "15degC")
-
-    @property
-    def standard_time(self) -> Times:
-        """The times on the clock of the longitude's own zone, if that can be told."""
-        time = self.weather.time
-        if not (time.zoned and "longitude" in self.site):
-            if time.in_utc:
-                raise InputError("the times are in UTC, so the local hour needs --longitude")
-            return time
-        offset = 3600 * round(np.degrees(self.site["longitude"]) / 15)
-        return Times.from_clock(time.seconds + offset, offset)
-
-    @cached_property
-    def wind_height(self) -> Array:
-        if "wind_height" not in self.site:
-            warn(f"the wind is taken to be at {_ASSUMED_WIND_HEIGHT:g} m; --wind-height sets it")
-        return np.asarray(self.site.get("wind_height", _ASSUMED_WIND_HEIGHT))
-
-    @cached_property
-    def temperature_height(self) -> Array:
-        if "temperature_height" not in self.site:
-            warn("the air temperature is taken at the wind's height; --temperature-height sets it")
-        return np.asarray(self.site.get("temperature_height", self.wind_height))
-
-    @cached_property
-    def humidity_height(self) -> Array:
-        return np.asarray(self.site.get("humidity_height", self.temperature_height))
-
-    @cached_property
-    def pressure(self) -> Array:
-        elevation = self.site.get("elevation", 0.0)
-        standard = float(standard_pressure.si(np.asarray(elevation)))
-        at_sea_level = self.plausible("sea_level_pressure", kinds.surface_pressure)
-        measured = self.plausible("pressure", kinds.surface_pressure)
-        measured = np.where(
-            np.isnan(measured), at_sea_level * standard / SEA_LEVEL_PRESSURE, measured
-        )
-        if np.isnan(measured).all():
-            advice = "" if "elevation" in self.site else ", for sea level; --elevation sets that"
-            return self._filled(
-                "pressure", measured, standard, f"taken as {standard / 100:.0f} hPa{advice}"
-            )
-        if "elevation" in self.site and abs(np.nanmedian(measured) / standard - 1) > 0.06:
-            warn(
-                f"the pressure is far from the {standard / 100:.0f} hPa usual at {elevation:g} m; "
-                "if it is reduced to sea level, give --column sea_level_pressure=HEADER"
-            )
-        # A row must not depend on the others, so a gap is not filled from them.
-        return self._filled("pressure", measured, standard, "taken from the standard atmosphere")
-
-    @cached_property
-    def relative_humidity(self) -> Array:
-        measured = column_values(self.weather, "relative_humidity")
-        dew = relative_humidity.si(self.air_temperature, column_values(self.weather, "dew_point"))
-        measured = np.minimum(np.where(np.isnan(measured), dew, measured), 1)
-        return self._filled(
-            "humidity", measured, _ASSUMED_HUMIDITY, f"taken as {_ASSUMED_HUMIDITY:.0%}"
-        )
-
-    @cached_property
-    def irradiance(self) -> Array:
-        measured, cloud = (
-            column_values(self.weather, "irradiance"),
-            column_values(self.weather, "cloud_cover"),
-        )
-        if np.isnan(measured).all() and np.isnan(cloud).all():
-            raise InputError(
-                "the model needs irradiance or cloud_cover, and the weather has neither; give "
-                "--column irradiance=HEADER, or a constant such as --set cloud_cover=0"
-            )
-        if self.sun is not None:
-            self._check_clock(measured)
-            estimate = irradiance_under(self.sun.height, cloud * CLOUD_WEIGHTS[self._clouds])
-            measured = self._filled(
-                "irradiance", measured, estimate, "estimated from sun and cloud"
-            )
-        elif np.isnan(measured).all():
-            raise InputError(
-                "irradiance from cloud cover needs the sun's position; give ",
-                *lacking_for_sun(self.weather),
-            )
-        add_flag(self.flags, np.isnan(measured) & ~self._unread, missing_value("irradiance"))
-        return measured
-
-    def _check_clock(self, irradiance: Array) -> None:
-        """Sunlight at the wrong time gives away a wrong zone, or a longitude of the wrong sign."""
-        assert self.sun is not None
-        lit = irradiance > 100
-        if lit.any() and np.mean(self.sun.height[lit] < -0.05) > 0.02:
-            warn(
-                "there is sunlight while the sun is down; check --timezone, and that a west "
-                "--longitude is negative"
-            )

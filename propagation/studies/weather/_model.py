@@ -1,53 +1,70 @@
-"""Running a surface model over a weather record."""
+"""The user's choice of a surface model, and of the column above it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from propagation._checks import single
-from propagation._errors import InputError, RangeWarning, choose, warn
-from propagation._flags import MISSING_INPUT, add_flag
+from propagation._errors import InputError, choose
 from propagation._spelling import brief
-from propagation.air import Surface, SurfaceFluxes, ryznar
-from propagation.air.similarity import ct2_shape
+from propagation.air import SURFACE_MODELS, Surface, SurfaceModel
 from propagation.air.sun import CLOUD_WEIGHTS
 from propagation.air.surface import (
-    REFERENCE_HEIGHT,
-    bulk_fluxes,
+    GROUND_INPUTS,
     check_above_roughness,
-    land_fluxes,
     surface_from,
+    surface_values,
+    warn_inside_canopy,
 )
-from propagation.studies.records import column_values
-from propagation.studies.weather._inputs import Inputs
-from propagation.units import Array, QuantityLike, kinds
-
-MODELS = ("overwater", "overland", "ryznar")
-DAY_PROFILES = ("default", "tofsted", "kaimal", "kukharets-tsvang")
-NIGHT_PROFILES = ("default", "tofsted", "nieuwstadt", "sorbjan")
+from propagation.constants import STANDARD_WAVELENGTH
+from propagation.studies.weather._columns import DAY_PROFILES, NIGHT_PROFILES
+from propagation.studies.weather._depths import MIXING_HEIGHTS, NIGHT_DEPTHS
+from propagation.units import QuantityLike, kinds
 
 
 @dataclass(frozen=True, eq=False)
 class WeatherModel:
-    """A surface model, and how to extend it to a whole column. docs/models.md gives the details.
+    """A surface model, and how to extend it to a whole column.
+
+    The manual's Models page gives the equations. Wherever a `WeatherModel` is taken, a bare name
+    stands for one with all these defaults.
 
     Parameters
     ----------
-    name : {"overwater", "overland", "ryznar"}
+    name : str
+        One in `air.SURFACE_MODELS`, such as "overwater", "overland" or "ryznar".
     wavelength : quantity-like [m]
-    surface : Surface, or the name of one in `air.SURFACES`
+        That of Cn² and of its effects.
+    surface : Surface or str
+        The ground, or its name in `air.SURFACES`.
     clouds : {"low", "mixed", "high"}
-        Their height, where irradiance comes from cloud cover.
+        Their height, where the irradiance comes from cloud cover.
     day : {"default", "tofsted", "kaimal", "kukharets-tsvang"}
+        The profile in unstable air. By default, Tofsted's boundary layer fades into the free
+        atmosphere, or Kukharets and Tsvang's if the model has no fluxes. "tofsted" is his whole
+        column, which needs fluxes.
     night : {"default", "tofsted", "nieuwstadt", "sorbjan"}
+        The profile in stable air. By default, the surface layer fades into the free atmosphere, or
+        z^(−4/3) does if the model has no fluxes. The others need fluxes.
     mixing_height : {"growth", "tofsted"} or quantity-like [m]
-        A `mixing_height` column in the weather takes the place of "growth".
+        The depth of the layer by day. "growth" is `air.mixing_height`, or the model's own fixed
+        depth; a `mixing_height` column in the weather takes its place. "tofsted" is
+        `air.tofsted_mixing_height`.
     night_depth : {"zilitinkevich", "nieuwstadt"} or quantity-like [m]
+        The depth of the layer at night: `air.zilitinkevich_depth` or `air.nieuwstadt_depth`, kept
+        within 50 to 500 m.
+
+    Examples
+    --------
+    >>> model = pr.studies.WeatherModel("overland", surface="desert", mixing_height="2 km")
+    >>> noon = pr.studies.Weather({"wind_speed": 3, "air_temperature": 305, "irradiance": 900})
+    >>> print(pr.studies.weather_table(noon, model, 2 * u.m)["boundary_layer_depth"])
+    [2000.] m
     """
 
     name: str
-    wavelength: QuantityLike = 500e-9
+    wavelength: QuantityLike = STANDARD_WAVELENGTH
     surface: Surface | str = "default"
     clouds: str = "low"
     day: str = "default"
@@ -56,112 +73,85 @@ class WeatherModel:
     night_depth: QuantityLike = "zilitinkevich"
 
     def __post_init__(self) -> None:
-        choose("model", self.name, MODELS)
+        surface_model = SURFACE_MODELS.named(self.name)
         choose("clouds", self.clouds, CLOUD_WEIGHTS)
-        choose("day", self.day, DAY_PROFILES)
-        choose("night", self.night, NIGHT_PROFILES)
+        day = DAY_PROFILES[choose("day", self.day, DAY_PROFILES)]
+        night = NIGHT_PROFILES[choose("night", self.night, NIGHT_PROFILES)]
         surface_from(self.surface)
-        single(self.wavelength, "wavelength", kinds.wavelength)
-        for name, methods in (
-            ("mixing_height", ("growth", "tofsted")),
-            ("night_depth", ("zilitinkevich", "nieuwstadt")),
-        ):
-            value = getattr(self, name)
-            if isinstance(value, str) and value[:1].isalpha():
-                choose(name, value, methods)
-            else:
-                object.__setattr__(self, name, single(value, name, kinds.mixing_height))
-        if self.name == "ryznar" and (self.night != "default" or self.day == "tofsted"):
-            raise InputError("that profile needs surface fluxes, which ryznar lacks; use overland")
-
-    @property
-    def _surface(self) -> Surface:
-        return surface_from(self.surface)
-
-    @property
-    def _wavelength(self) -> float:
-        return single(self.wavelength, "wavelength", kinds.wavelength)
-
-    def _check_height(self, z: float) -> None:
-        if self.name == "overland":
-            check_above_roughness(np.asarray(z), self._surface.roughness.value, "height")
-        self._note_canopy(z)
-
-    def _note_canopy(self, z: float) -> None:
-        if self.name == "overland" and np.any(z < 10 * self._surface.roughness.value):
-            warn(
-                f"{z:g} m is likely to be inside the canopy, where the model fails",
-                category=RangeWarning,
+        wavelength_of(self)
+        for name, methods in (("mixing_height", MIXING_HEIGHTS), ("night_depth", NIGHT_DEPTHS)):
+            object.__setattr__(self, name, _method_or_depth(name, getattr(self, name), methods))
+        if (day.needs_fluxes or night.needs_fluxes) and not surface_model.gives_fluxes:
+            raise InputError(
+                f"that profile needs surface fluxes, which {self.name} lacks; use overland"
             )
 
     def __repr__(self) -> str:
-        ground = (
-            f"{name}={brief(getattr(self._surface, name))}" for name in Surface.parameter_kinds
-        )
-        choices = ("clouds", "day", "night", "mixing_height", "night_depth")
-        settings = [
-            *(ground if self.name != "overwater" else ()),
-            f"wavelength={self._wavelength:g} m",
-        ]
-        return f"{self.name}({', '.join(settings + [f'{n}={getattr(self, n)}' for n in choices])})"
+        surface_model, settings = SURFACE_MODELS.named(self.name), []
+        if takes_ground(surface_model) or _grows_its_layer(surface_model):
+            ground = surface_from(self.surface)
+            settings += [f"{name}={brief(getattr(ground, name))}" for name in GROUND_INPUTS]
+        settings.append(f"wavelength={wavelength_of(self):g} m")
+        for name in ("clouds", "day", "night", "mixing_height", "night_depth"):
+            settings.append(f"{name}={getattr(self, name)}")
+        return f"{self.name}({', '.join(settings)})"
+
+
+def _method_or_depth(name: str, value: QuantityLike, methods: Collection[str]) -> str | float:
+    """The name of one of the `methods`, or a depth in m."""
+    if isinstance(value, str) and value[:1].isalpha():
+        return choose(name, value, methods)
+    return single(value, name, kinds.mixing_height)
 
 
 def as_model(model: WeatherModel | str) -> WeatherModel:
+    """Accept a surface model's name in the place of a `WeatherModel`."""
     return model if isinstance(model, WeatherModel) else WeatherModel(model)
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """What a surface model found for each row."""
-
-    reference: Array
-    """Cn² at 4 m."""
-    day: Array
-    flag: Array
-    fluxes: SurfaceFluxes | None = None
-
-    def at(self, height: float) -> Array:
-        """Cn² by the model's own law of height."""
-        if self.fluxes is None:
-            return self.reference * (height / REFERENCE_HEIGHT) ** (-4 / 3)
-        shape, stability = partial(ct2_shape, self.fluxes._core), self.fluxes._inverse_length
-        return self.reference * shape(height, stability) / shape(REFERENCE_HEIGHT, stability)
-
-    def flag_rows(self, flags: Array) -> None:
-        """Add the model's flags, except where the inputs have already said what is missing."""
-        add_flag(flags, (self.flag != "") & ~np.isnan(self.reference), self.flag)
-        add_flag(flags, np.isnan(self.reference) & (flags == ""), MISSING_INPUT)
+def wavelength_of(model: WeatherModel) -> float:
+    """The model's wavelength in m."""
+    return single(model.wavelength, "wavelength", kinds.wavelength)
 
 
-def estimate(inputs: Inputs, model: WeatherModel, water_offset: float = 0.0) -> Estimate:
-    if model.name == "ryznar":
-        found = ryznar(
-            wind_speed=inputs.wind_speed,
-            irradiance=inputs.irradiance,
-            wind_height=inputs.wind_height,
-            cloud_cover=column_values(inputs.weather, "cloud_cover"),
-        )
-        return Estimate(found.cn2.value, found.day, found.flag)
-    if model.name == "overland":
-        fluxes = land_fluxes(
-            model._surface,
-            inputs.wind_speed,
-            inputs.air_temperature,
-            inputs.irradiance,
-            inputs.pressure,
-            inputs.wind_height,
-            None if inputs.sun is None else inputs.sun.since_sunset,
-        )
-    else:
-        fluxes = bulk_fluxes(
-            inputs.wind_speed,
-            inputs.air_temperature,
-            inputs.water_temperature + water_offset,
-            inputs.relative_humidity,
-            inputs.pressure,
-            inputs.wind_height,
-            inputs.temperature_height,
-            inputs.humidity_height,
-        )
-    cn2 = fluxes.cn2(REFERENCE_HEIGHT, model._wavelength).value
-    return Estimate(cn2, fluxes._inverse_length < 0, fluxes.flag, fluxes)
+def takes_ground(surface_model: SurfaceModel) -> bool:
+    """Whether the choice of a `Surface` changes the model's own Cn²."""
+    return any(name in surface_model.inputs for name in GROUND_INPUTS)
+
+
+def _grows_its_layer(surface_model: SurfaceModel) -> bool:
+    """Whether its mixed layer grows by default, from the sunlight, the albedo and the wetness."""
+    return surface_model.mixing_height is None
+
+
+def check_height(model: WeatherModel, height: float) -> None:
+    """If the model takes a roughness, refuse a height in m that is too low, or warn of it."""
+    if "roughness" in SURFACE_MODELS.named(model.name).inputs:
+        roughness = surface_values(model.surface)["roughness"]
+        check_above_roughness(np.asarray(height), roughness, "height")
+    note_canopy(model, height)
+
+
+def note_canopy(model: WeatherModel, height: float) -> None:
+    """If the model takes a roughness, warn of a height in m that is inside the canopy."""
+    if "roughness" in SURFACE_MODELS.named(model.name).inputs:
+        warn_inside_canopy(height, surface_values(model.surface)["roughness"])
+
+
+def unused_settings(name: str) -> list[str]:
+    """The fields of `Site`, `Surface` and `WeatherModel` that the named surface model ignores."""
+    surface_model = SURFACE_MODELS.named(name)
+    needs, inputs = surface_model.needs, surface_model.inputs
+    grows = _grows_its_layer(surface_model)
+    is_used = {
+        # It stands in for the humidity's height too.
+        "temperature_height": "temperature_height" in inputs or "humidity_height" in needs,
+        "humidity_height": "humidity_height" in inputs,
+        "roughness": "roughness" in inputs,
+        "surface": grows or takes_ground(surface_model),
+        "albedo": grows or "albedo" in inputs,
+        "wetness": grows or "wetness" in inputs,
+        "clouds": grows or "irradiance" in needs,
+        "night_depth": surface_model.gives_fluxes,
+    }
+    return [setting for setting, used in is_used.items() if not used]

@@ -1,28 +1,41 @@
 """Weather to Cn², to a whole column, and to its effects, for every row."""
 
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import astropy.units as u
-import numpy as np
 
 from propagation._checks import single
-from propagation._errors import InputError, warn
 from propagation._flags import Flag, add_flag
+from propagation.inversion.calibration import Prediction
 from propagation.optics import Path, effects
-from propagation.profiles import Profile, Wind
-from propagation.studies.records import (
-    ProfileSeries,
-    Weather,
-    column_values,
-    effects_table,
-    site_values,
+from propagation.profiles import Wind
+from propagation.studies.records import ProfileSeries, Weather, as_weather, effects_table
+from propagation.studies.weather._calibration import (
+    Calibration,
+    calibrated_cn2,
+    check_match,
+    learnt_by,
 )
-from propagation.studies.weather._calibration import Calibration, rms
-from propagation.studies.weather._columns import whole_column
-from propagation.studies.weather._inputs import Inputs
-from propagation.studies.weather._model import Estimate, WeatherModel, as_model, estimate
-from propagation.units import CN2, Array, QuantityLike, kinds
+from propagation.studies.weather._columns import NIGHT_PROFILES, Anchor, Columns, whole_columns
+from propagation.studies.weather._model import WeatherModel, as_model, check_height, note_canopy
+from propagation.studies.weather._run import Run, run_model
+from propagation.units import CN2, Quantity, QuantityLike, kinds
+
+if TYPE_CHECKING:
+    from propagation._types import QTable
+
+_UNLIKE_CALIBRATION = Flag("unlike-calibration", "the weather is unlike any in the calibration")
+_NOT_CALIBRATED = Flag("not-calibrated", "this profile does not pass through the calibrated Cn2")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class WeatherSeries(ProfileSeries):
+    """The `ProfileSeries` that `weather_series` gives, with what a figure's titles say of it."""
+
+    model_name: str = field(default="", repr=False)
+    where: str = field(default="", repr=False)
+    """The height of the column `cn2` in words, and whether it is calibrated."""
 
 
 def weather_series(
@@ -32,102 +45,86 @@ def weather_series(
     *,
     calibration: Calibration | None = None,
 ) -> ProfileSeries:
-    """For each row: a whole column, its `cn2` at `height`, and the surface fluxes.
+    """Estimate a whole column of Cn² for each row of weather.
 
-    A `calibration` adds `cn2_low` and `cn2_high`, the ends of a 90% interval. A row that cannot be
-    computed is NaN, and its flag says why. No row depends on any other.
+    A row that cannot be computed is NaN, and its flag says why. No row depends on any other.
+
+    Parameters
+    ----------
+    weather : Weather, or a frame or table
+        With the columns that the model needs.
+    model : WeatherModel or str
+        The model, or a name in `air.SURFACE_MODELS`.
+    height : quantity-like [m]
+        Above the ground, for the column `cn2`.
+    calibration : Calibration, optional
+        From `calibrate`, for the same model and surface.
+
+    Returns
+    -------
+    ProfileSeries
+        Its `profile` is the batch of columns. Its `columns` are `cn2` and `boundary_layer_depth`;
+        `friction_velocity`, `obukhov_length` and `sensible_heat_flux` from a model with fluxes;
+        `cn2_low` and `cn2_high`, the ends of a 90% interval, with a calibration; and `measured_cn2`
+        and `solar_elevation` where they are known.
+
+    Notes
+    -----
+    Beside the codes of the record and of the surface model, a flag can carry these.
+
+    - "missing", "impossible" and "filled": an input is absent, out of all reason, or assumed.
+    - "below-obukhov-length": Nieuwstadt's night is too weak at that height.
+    - "unlike-calibration": the weather is unlike any that was fitted, so the interval is wider.
+    - "not-calibrated": the profile misses the calibrated Cn² by over 5%.
+
+    Examples
+    --------
+    On a clear night, Ryznar's regression peaks at 1.28e-13 m^-2/3, in a wind of 4 m/s.
+
+    >>> night = pr.studies.Weather({"wind_speed": 4, "irradiance": 0})
+    >>> series = pr.studies.weather_series(night, "ryznar", 4 * u.m)
+    >>> print(f"{series.columns['cn2'][0].value:.3g}")
+    1.28e-13
     """
-    model, z = as_model(model), single(height, "height", kinds.length)
+    weather, model = as_weather(weather), as_model(model)
+    z, water_offset = single(height, "height", kinds.length), 0.0
     if calibration is not None:
-        _check_match(calibration, model, weather, z)
+        check_match(calibration, model, weather.site, z)
         weather = replace(weather, site=weather.site.filled_from(calibration.site))
-    inputs, found = _estimated(weather, model, calibration._fit.water_offset if calibration else 0)
-    model._check_height(z)
+        water_offset = learnt_by(calibration).fit.water_offset
+    run = run_model(weather, model, water_offset)
+    check_height(model, z)
+
     if calibration is None:
-        (profile, depth), bounds = whole_column(inputs, model, found, 1.0), dict[str, Array]()
+        prediction, columns = None, whole_columns(Anchor(run))
     else:
-        profile, depth, bounds = _calibrated(inputs, model, found, calibration)
-    _flag_weak_nights(inputs, model, found, z)
-    cn2 = profile(z)
-    columns = {"cn2": cn2, **{name: cn2 * factor for name, factor in bounds.items()}}
-    carried = dict(weather.columns)
-    if "measured_cn2" in carried:
-        columns["measured_cn2"] = carried.pop("measured_cn2")
-    if found.fluxes is not None:
-        for name in ("friction_velocity", "obukhov_length", "sensible_heat_flux"):
-            columns[name] = getattr(found.fluxes, name)
-    columns["boundary_layer_depth"] = depth << u.m
-    if inputs.sun is not None:
-        columns["solar_elevation"] = np.degrees(np.arcsin(inputs.sun.height)) << u.deg
-    if "wind_direction" in carried:
-        carried["wind_direction"] = carried["wind_direction"].to(u.deg)
-    return ProfileSeries(
-        profile,
+        prediction = calibrated_cn2(calibration, run)
+        columns = _through_prediction(run, prediction, float(calibration.height.value))
+    _flag_weak_nights(run, z)
+
+    where = f"{z:g} m" if calibration is None else f"{z:g} m, calibrated"
+    return WeatherSeries(
+        columns.profile,
         time=weather.time.text() if weather.time else None,
-        columns=columns,
-        flag=inputs.flags,
-        carried={**carried, **weather.carried},
-        origin=f"{model!r} at {z:g} m{', calibrated' if calibration else ''}",
+        columns=_results(run, columns, z, prediction),
+        flag=run.inputs.flags,
+        carried=_carried(weather),
+        origin=f"{model!r} at {where}",
+        model_name=model.name,
+        where=where,
     )
 
 
 def series_along(weather: Weather, model: WeatherModel | str, path: Path) -> ProfileSeries:
     """The whole columns alone, with the model's limits checked at one path's lowest point."""
-    model, lowest = as_model(model), max(float(path.lowest_height.value), 0.0)
-    inputs, found = _estimated(weather, model, 0)
-    model._note_canopy(lowest)
-    profile, _ = whole_column(inputs, model, found, 1.0)
-    _flag_weak_nights(inputs, model, found, lowest)
+    weather, model = as_weather(weather), as_model(model)
+    lowest = max(float(path.lowest_height.value), 0.0)
+    run = run_model(weather, model)
+    note_canopy(model, lowest)
+    columns = whole_columns(Anchor(run))
+    _flag_weak_nights(run, lowest)
     time = weather.time.text() if weather.time else None
-    return ProfileSeries(profile, time=time, flag=inputs.flags, origin=repr(model))
-
-
-def _estimated(weather: Weather, model: WeatherModel, offset: float) -> tuple[Inputs, Estimate]:
-    """The surface model's result, with the water warmer by `offset`, and its rows flagged."""
-    inputs = Inputs(weather, model.clouds)
-    found = estimate(inputs, model, offset)
-    found.flag_rows(inputs.flags)
-    return inputs, found
-
-
-def _flag_weak_nights(inputs: Inputs, model: WeatherModel, found: Estimate, z: float) -> None:
-    if model.night == "nieuwstadt" and found.fluxes is not None:
-        low = ~found.day & (z * found.fluxes._inverse_length < 1)
-        add_flag(
-            inputs.flags,
-            low,
-            Flag(
-                "below-obukhov-length", "Nieuwstadt's profile is too weak below the Obukhov length"
-            ),
-        )
-
-
-def _calibrated(
-    inputs: Inputs, model: WeatherModel, found: Estimate, calibration: Calibration
-) -> tuple[Profile, Array, dict[str, Array]]:
-    """Columns through the predicted Cn², their depth, and the factors that bound its interval."""
-    z = float(calibration.height.value)
-    physics = np.maximum(found.at(z), 1e-30)
-    predicted, low, high, unlike = calibration._predict(inputs, physics)
-    add_flag(
-        inputs.flags,
-        unlike,
-        Flag("unlike-calibration", "the weather is unlike any in the calibration"),
-    )
-    gain = 10**predicted / physics
-    profile, depth = whole_column(inputs, model, found, gain, z)
-    # A profile's law of height is not quite the surface model's. Nieuwstadt's has no surface
-    # layer at all, and to force it through a value there would inflate the whole night.
-    held = (z >= depth) | (~found.day & (model.night == "nieuwstadt"))
-    gain = gain * np.where(held, 1, 10**predicted / profile(z).value)
-    profile, depth = whole_column(inputs, model, found, gain, z)
-    missed = np.abs(profile(z).value / 10**predicted - 1) > 0.05
-    add_flag(
-        inputs.flags,
-        missed,
-        Flag("not-calibrated", "this profile does not pass through the calibrated Cn2"),
-    )
-    return profile, depth, {"cn2_low": 10**low, "cn2_high": 10**high}
+    return ProfileSeries(columns.profile, time=time, flag=run.inputs.flags, origin=repr(model))
 
 
 def weather_table(
@@ -139,50 +136,90 @@ def weather_table(
     calibration: Calibration | None = None,
     wave: str | None = None,
     wind: Wind | QuantityLike = None,
-) -> Any:
-    """`weather_series`, with the effects along `path`, as an astropy QTable.
+) -> "QTable":
+    """Tabulate Cn² and its effects along a path, for each row of weather.
 
-    The path is by default from `height` to the zenith, and the wavelength is the model's.
+    Parameters
+    ----------
+    weather : Weather, or a frame or table
+        With the columns that the model needs.
+    model : WeatherModel or str
+        The model, or a name in `air.SURFACE_MODELS`. The effects are for its wavelength.
+    height : quantity-like [m]
+        Above the ground, for the column `cn2`.
+    path : Path, optional
+        By default, from `height` to the zenith.
+    calibration : Calibration, optional
+        From `calibrate`, for the same model and surface.
+    wave : {"plane", "spherical"}, optional
+        By default, plane from a star and spherical on a finite path.
+    wind : Wind or quantity-like [m/s], optional
+        Across the line of sight, for `tau0`.
+
+    Returns
+    -------
+    astropy.table.QTable
+        A row for each row of the weather: `time`, the columns of `weather_series`, the effects
+        (such as `r0`, `seeing` and `theta0`), the weather itself, and `flag`.
+
+    Examples
+    --------
+    >>> weather = pr.io.read_weather("examples/white-sands-1984.csv", cn2_height=4 * u.m)
+    >>> table = pr.studies.weather_table(weather, "ryznar", 4 * u.m)
+    >>> len(table), table.colnames[:3]
+    (22, ['time', 'cn2', 'measured_cn2'])
     """
+    model = as_model(model)
     series = weather_series(weather, model, height, calibration=calibration)
     path = path or Path.star(receiver_height=height)
-    fx = effects(series.profile, path, as_model(model).wavelength, wave=wave, wind=wind)
+    fx = effects(series.profile, path, model.wavelength, wave=wave, wind=wind)
     return effects_table(fx, series)
 
 
-def agreement(
-    weather: Weather, cn2: QuantityLike, calibration: Calibration | None = None
-) -> dict[str, float]:
-    """How well `cn2` matches the measured Cn², outside the time of any calibration."""
-    measured, modelled = column_values(weather, "measured_cn2"), cn2.to_value(CN2)
-    scored = (measured > 0) & (modelled > 0)
-    if calibration is not None:
-        if calibration._span is None or weather.time is None:
-            return {}
-        # A day's margin covers a record whose zone was stated on one occasion only.
-        margin = 86400 * (weather.time.zoned != (calibration._utc_offset is not None))
-        first, last = calibration._span
-        scored &= (weather.time.seconds < first - margin) | (weather.time.seconds > last + margin)
-    if not scored.any():
-        return {}
-    error = np.log10(modelled[scored] / measured[scored])
-    return {
-        "scored_rows": int(scored.sum()),
-        "rows_within_factor_2": int((np.abs(error) <= np.log10(2)).sum()),
-        "median_ratio": float(10 ** np.median(error)),
-        "log10_rmse": rms(error),
-    }
+def _through_prediction(run: Run, prediction: Prediction, height: float) -> Columns:
+    """Columns that pass through the calibrated Cn² at its height in m, where they can."""
+    add_flag(run.inputs.flags, prediction.unlike, _UNLIKE_CALIBRATION)
+    trial = whole_columns(Anchor(run, prediction.gain, height))
+    # A profile's law of height is not quite the surface model's, so the gain is adjusted. But to
+    # force one that has no surface layer through a value there would inflate the whole night.
+    exempt = height >= trial.depth
+    if NIGHT_PROFILES[run.model.night].without_surface_layer:
+        exempt = exempt | ~run.surface.day
+    gain = prediction.gain_to_match(trial.profile(height).value, exempt)
+    columns = whole_columns(Anchor(run, gain, height))
+    add_flag(run.inputs.flags, prediction.missed_by(columns.profile(height).value), _NOT_CALIBRATED)
+    return columns
 
 
-def _check_match(calibration: Calibration, model: WeatherModel, weather: Weather, z: float) -> None:
-    fitted = calibration.model
-    if fitted.name != model.name:
-        raise InputError(f"the calibration is for the model {fitted.name}, not {model.name}")
-    if model.name == "overland" and model._surface._values() != fitted._surface._values():
-        raise InputError(f"the calibration is for another surface: {fitted!r}")
-    if abs(z - calibration.height.value) > 1e-6:
-        warn(f"the calibration was made at {calibration.height:g}; the model scales it to {z:g} m")
-    theirs, ours = site_values(calibration.site), site_values(weather.site)
-    for name in theirs.keys() & ours.keys():
-        if abs(theirs[name] - ours[name]) > 0.01 * max(abs(theirs[name]), 1):
-            warn(f"the {name} differs from the one that the calibration was made with")
+def _flag_weak_nights(run: Run, height: float) -> None:
+    if flag := NIGHT_PROFILES[run.model.night].without_surface_layer:
+        add_flag(run.inputs.flags, run.scales.below_stable_length(height), flag)
+
+
+def _results(
+    run: Run, columns: Columns, height: float, prediction: Prediction | None
+) -> dict[str, Quantity]:
+    """The computed columns in their order, with any measured Cn² beside the modelled one."""
+    cn2, weather, sun = columns.profile(height), run.inputs.weather, run.inputs.sun
+    results = {"cn2": cn2}
+    if prediction is not None:
+        results["cn2_low"] = cn2.value * prediction.low_factor << CN2
+        results["cn2_high"] = cn2.value * prediction.high_factor << CN2
+    if "measured_cn2" in weather.columns:
+        results["measured_cn2"] = weather.columns["measured_cn2"]
+    if (fluxes := run.surface.fluxes) is not None:
+        results["friction_velocity"] = fluxes.friction_velocity
+        results["obukhov_length"] = fluxes.obukhov_length
+        results["sensible_heat_flux"] = fluxes.sensible_heat_flux
+    results["boundary_layer_depth"] = columns.depth << u.m
+    if sun is not None:
+        results["solar_elevation"] = (sun.elevation << u.rad).to(u.deg)
+    return results
+
+
+def _carried(weather: Weather) -> dict[str, object]:
+    """The input's own columns, to go beside the results."""
+    columns = {name: each for name, each in weather.columns.items() if name != "measured_cn2"}
+    if "wind_direction" in columns:
+        columns["wind_direction"] = columns["wind_direction"].to(u.deg)
+    return {**columns, **weather.carried}

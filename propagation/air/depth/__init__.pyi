@@ -1,0 +1,10 @@
+from ._growth import grown_mixing_height as grown_mixing_height
+from ._growth import mixing_height as mixing_height
+from ._growth import mixing_height_from_heating as mixing_height_from_heating
+from ._growth import usable_mixing_height as usable_mixing_height
+from ._night import nieuwstadt_depth as nieuwstadt_depth
+from ._night import night_layers as night_layers
+from ._night import usual_night_depth as usual_night_depth
+from ._night import zilitinkevich_depth as zilitinkevich_depth
+from ._tofsted import SCATTERED_CLOUD as SCATTERED_CLOUD
+from ._tofsted import tofsted_mixing_height as tofsted_mixing_height

@@ -1,0 +1,35 @@
+"""The surface models by name. Nothing heavy loads until one of them is used."""
+
+from typing import TYPE_CHECKING
+
+from propagation._errors import InputError
+from propagation._registry import Registry
+
+if TYPE_CHECKING:
+    from propagation.air.surface._model import SurfaceModel
+
+_BUILT_IN = {
+    "overwater": "propagation.air.surface._overwater:MODEL",
+    "overland": "propagation.air.surface._overland:MODEL",
+    "ryznar": "propagation.air.surface._ryznar:MODEL",
+}
+
+
+def _check(name: str, model: object) -> None:
+    from propagation.air.surface._model import SurfaceModel
+
+    if not isinstance(model, SurfaceModel):
+        raise InputError(
+            f"the surface model {name!r} is {model!r:.60}, not a SurfaceModel; "
+            "give air.SurfaceModel(function, needs=[...])"
+        )
+
+
+SURFACE_MODELS: "Registry[SurfaceModel]" = Registry(
+    "model", "propagation.surface_models", _BUILT_IN, _check
+)
+"""The `SurfaceModel` for each name that the weather studies and their commands take.
+
+Add one with ``SURFACE_MODELS.register(name, model)``, or from an installed package with an entry
+point in the group ``propagation.surface_models``.
+"""

@@ -1,0 +1,131 @@
+"""The ways to find the depth of the boundary layer for each row, in m."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from propagation._errors import Argument, InputError, warn
+from propagation.air import (
+    SURFACE_MODELS,
+    nieuwstadt_depth,
+    tofsted_mixing_height,
+    zilitinkevich_depth,
+)
+from propagation.air.depth import (
+    SCATTERED_CLOUD,
+    grown_mixing_height,
+    usable_mixing_height,
+    usual_night_depth,
+)
+from propagation.air.surface import surface_from, wind_at_10m
+from propagation.studies.records import column_values, lacking_for_sun
+from propagation.units import Array
+
+if TYPE_CHECKING:
+    from propagation.studies.weather._run import Run
+
+_ASSUMED_RESIDUAL_LAYER = 1000.0
+_ASSUMED_LATITUDE = 45
+"""In degrees."""
+_MIXING_HEIGHT = Argument("mixing_height", of="WeatherModel")
+
+
+def mixing_height(run: "Run") -> Array:
+    """The depth of the daytime layer, as the user chose to find it."""
+    choice = run.model.mixing_height
+    return MIXING_HEIGHTS[choice](run) if isinstance(choice, str) else np.asarray(choice)
+
+
+def night_depth(run: "Run") -> Array:
+    """The depth of the stable layer, as the user chose to find it."""
+    choice = run.model.night_depth
+    if isinstance(choice, str):
+        return usual_night_depth(NIGHT_DEPTHS[choice](run))
+    return np.asarray(choice)
+
+
+def residual_depth(run: "Run") -> Array:
+    """The depth that the day's mixed layer has left behind at night."""
+    if not isinstance(run.model.mixing_height, str):
+        return np.asarray(run.model.mixing_height)
+    warn(
+        f"the residual layer is taken as {_ASSUMED_RESIDUAL_LAYER:g} m; ",
+        _MIXING_HEIGHT,
+        " sets it",
+    )
+    return np.asarray(_ASSUMED_RESIDUAL_LAYER)
+
+
+def _measured_or_modelled(run: "Run") -> Array:
+    measured = column_values(run.inputs.weather, "mixing_height")
+    gaps = np.isnan(measured)
+    if not gaps.any():
+        return measured
+    surface_model = SURFACE_MODELS.named(run.model.name)
+    if surface_model.mixing_height is None:
+        return usable_mixing_height(np.where(gaps, _grown(run), measured))
+    fixed = surface_model.mixing_height.value
+    layer = "marine mixed layer" if "water_temperature" in surface_model.needs else "mixed layer"
+    warn(f"the {layer} is taken as {fixed:g} m deep; ", _MIXING_HEIGHT, " sets it")
+    return np.where(gaps, fixed, usable_mixing_height(measured))
+
+
+def _grown(run: "Run") -> Array:
+    inputs = run.inputs
+    if not inputs.tells_sunlight:
+        raise InputError(
+            "the mixed layer is grown from irradiance or cloud_cover, and the weather has neither; "
+            "give one of them, or its depth as ",
+            _MIXING_HEIGHT,
+        )
+    irradiance, pressure = inputs.irradiance, inputs.pressure
+    if inputs.sun is None:
+        warn(
+            "the mixing height is grown as if each row were at noon; for its daily cycle, give ",
+            *lacking_for_sun(inputs.weather),
+        )
+    temperature = column_values(inputs.weather, "air_temperature")
+    ground = surface_from(run.model.surface)
+    return grown_mixing_height(inputs.sun, irradiance, temperature, pressure, ground)
+
+
+def _by_tofsted(run: "Run") -> Array:
+    weather = run.inputs.weather
+    if weather.time is None:
+        raise InputError("Tofsted's mixing height needs a time column")
+    cloud_cover = np.nan_to_num(column_values(weather, "cloud_cover"), nan=SCATTERED_CLOUD)
+    return usable_mixing_height(tofsted_mixing_height(run.inputs.standard_time, cloud_cover).value)
+
+
+def _by_zilitinkevich(run: "Run") -> Array:
+    site = run.inputs.site
+    if "latitude" not in site:
+        warn(
+            f"the stable layer's depth is found for a latitude of {_ASSUMED_LATITUDE} deg; ",
+            Argument("latitude", of="Site"),
+            " sets it",
+        )
+    latitude = site.get("latitude", np.radians(_ASSUMED_LATITUDE))
+    return zilitinkevich_depth.si(
+        run.scales.friction_velocity, run.scales.stable_length(), latitude
+    )
+
+
+def _by_nieuwstadt(run: "Run") -> Array:
+    return nieuwstadt_depth.si(
+        wind_at_10m(run.inputs.wind_speed, run.inputs.wind_height, day=False)
+    )
+
+
+MIXING_HEIGHTS: dict[str, Callable[["Run"], Array]] = {
+    "growth": _measured_or_modelled,
+    "tofsted": _by_tofsted,
+}
+"""The methods that `WeatherModel.mixing_height` can name."""
+
+NIGHT_DEPTHS: dict[str, Callable[["Run"], Array]] = {
+    "zilitinkevich": _by_zilitinkevich,
+    "nieuwstadt": _by_nieuwstadt,
+}
+"""The methods that `WeatherModel.night_depth` can name."""

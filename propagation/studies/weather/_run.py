@@ -1,0 +1,63 @@
+"""Running a surface model over a weather record."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from propagation._flags import MISSING_INPUT, add_flag, flagged, has_flag, merge_flags
+from propagation.air import SURFACE_MODELS
+from propagation.air.surface import Scales, SurfaceRows, run_surface_model, surface_values
+from propagation.studies.records import Weather
+from propagation.studies.weather._inputs import Inputs
+from propagation.studies.weather._model import WeatherModel, wavelength_of
+from propagation.units import Array
+
+
+@dataclass(frozen=True)
+class Run:
+    """A model, its inputs from one record, and what it found at the surface."""
+
+    model: WeatherModel
+    inputs: Inputs
+    surface: SurfaceRows
+
+    @property
+    def scales(self) -> Scales:
+        """The similarity scales, for work that `WeatherModel` allows only with fluxes."""
+        assert self.surface.scales is not None
+        return self.surface.scales
+
+
+def run_model(weather: Weather, model: WeatherModel, water_offset: float = 0.0) -> Run:
+    """Run the surface model, with the water warmer by an offset in K, and flag its rows."""
+    inputs = Inputs(weather, model.clouds)
+    surface = surface_rows(inputs, model, water_offset)
+    _add_model_flags(inputs.flags, surface)
+    return Run(model, inputs, surface)
+
+
+def surface_rows(inputs: Inputs, model: WeatherModel, water_offset: float) -> SurfaceRows:
+    """Gather what the surface model takes, and run it."""
+    surface_model, wavelength = SURFACE_MODELS.named(model.name), wavelength_of(model)
+    settings = {**surface_values(model.surface), "wavelength": np.asarray(wavelength)}
+    values: dict[str, Array | None] = {}
+    for name in surface_model.inputs:
+        own_kind = surface_model.columns.get(name)
+        if name in settings:
+            values[name] = settings[name]
+        elif name in surface_model.needs:
+            values[name] = inputs.needed(name, own_kind)
+        else:
+            values[name] = inputs.if_known(name, own_kind)
+    if water_offset and (water := values.get("water_temperature")) is not None:
+        values["water_temperature"] = water + water_offset
+    return run_surface_model(model.name, values, len(inputs.weather), wavelength)
+
+
+def _add_model_flags(flags: Array, surface: SurfaceRows) -> None:
+    """A row with no value keeps the inputs' reason if they have one, or else gets the model's."""
+    no_value = np.isnan(surface.cn2)
+    declined = no_value & ~surface.gaps
+    declined[declined] = ~has_flag(surface.flag[declined.copy()], *MISSING_INPUT.codes)
+    merge_flags(flags, surface.flag, where=~no_value | declined)
+    add_flag(flags, no_value & ~flagged(flags), MISSING_INPUT)
