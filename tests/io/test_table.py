@@ -87,7 +87,7 @@ def test_options_settle_what_the_file_leaves_open(saved):
     check(read_profile(odd, columns={"height": "a:km", "cn2": "B:m^-2/3"}))
     check(read_profile(saved(workbook(CELLS, CELLS)), sheet="Sheet2"))
     doubtful = saved("height [m];cn2 [m^-2/3]\n0;15e-15\n1,500;12e-16\n22,000;3e-18\n")
-    with pytest.raises(pr.InputError, match=r"line 3, column 'height \[m\]'.*--decimal"):
+    with pytest.raises(pr.InputError, match=r"line 3, column 'height \[m\]'.*decimal='comma'"):
         read_profile(doubtful)
     check(read_profile(doubtful, decimal="point"))
 
@@ -109,8 +109,8 @@ def test_options_settle_what_the_file_leaves_open(saved):
         (CLEAN.replace("[m]", "[cubits]"), "'cubits' is not a known unit"),
         ("z [m],h [m],cn2\n1,1,1e-14\n", "could each be height"),
         ("height,cn2_integral [m^1/3]\n0.5,1e-13\n16,1e-14\n", "m or km"),
-        ("height [m],weight\n0,0.7\n900,0.3\n", "--scale-r0"),
-        (workbook(CELLS, CELLS), "--sheet"),
+        ("height [m],weight\n0,0.7\n900,0.3\n", "r0=... or seeing=..."),
+        (workbook(CELLS, CELLS), "sheet='NAME'"),
         (workbook(CELLS)[:900], "not a readable .xlsx"),
         (gzip.compress(CLEAN.encode())[:30], "damaged"),
         (bytes(range(256)), "not a text file"),
@@ -179,7 +179,7 @@ def test_a_long_column_of_times_is_read_as_each_one_is():
 
 
 def test_day_and_month_are_never_guessed():
-    with pytest.raises(pr.InputError, match=r"row 0.*--date-order"):
+    with pytest.raises(pr.InputError, match=r"row 0.*date_order='dmy'"):
         times("03/04/2021")
     assert times("03/04/2021", date_order="mdy") == ["2021-03-04T00:00:00"]
     assert times("03/04/2021", "13/04/2021")[0] == "2021-04-03T00:00:00"
@@ -192,7 +192,7 @@ def test_daylight_saving():
     ]
     assert [time[-4] for time in times(*night, **zone)] == list("222111")
     assert [time[-4] for time in times(*night[::-1], **zone)] == list("111222")
-    with pytest.raises(pr.InputError, match=r"row 0.*--repeated-hour"):
+    with pytest.raises(pr.InputError, match=r"row 0.*repeated_hour='first'"):
         times(night[2], **zone)
     assert times(night[2], repeated_hour="second", **zone) == ["2021-10-31T02:30:00+01:00"]
     with pytest.raises(pr.InputError, match="skips"):

@@ -109,10 +109,10 @@ def test_common_spellings_and_doubtful_units(saved):
         1e-6,
     )
     with pytest.raises(
-        pr.InputError, match=r"line 3, column 'temp'.*--column air_temperature=temp:UNIT"
+        pr.InputError, match=r"line 3, column 'temp'.*columns={'air_temperature': 'temp:UNIT'}"
     ):
         read_weather(saved("wind,temp\n3,41\n3,68\n"))
-    with pytest.raises(pr.InputError, match="--column cloud_cover"):
+    with pytest.raises(pr.InputError, match="columns={'cloud_cover'"):
         read_weather(saved("wind,cloud\n3,4\n3,7\n"))
 
 

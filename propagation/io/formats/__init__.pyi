@@ -10,6 +10,7 @@ from ._ini import write_ini as write_ini
 from ._instrument import light_from as light_from
 from ._instrument import read_instrument as read_instrument
 from ._instruments import INSTRUMENTS as INSTRUMENTS
+from ._levels import SOUNDING_NAMES as SOUNDING_NAMES
 from ._masspro import holds_layers as holds_layers
 from ._masspro import is_maunakea as is_maunakea
 from ._masspro import read_masspro as read_masspro
@@ -26,12 +27,10 @@ from ._recognition import stream_content as stream_content
 from ._saved import is_saved_profile as is_saved_profile
 from ._saved import read_saved as read_saved
 from ._saved import write_profile as write_profile
-from ._soundings import SOUNDING_NAMES as SOUNDING_NAMES
-from ._soundings import from_archive as from_archive
 from ._soundings import from_table as from_table
 from ._soundings import is_wyoming as is_wyoming
 from ._soundings import read_soundings as read_soundings
-from ._stations import WEATHER_NAMES as WEATHER_NAMES
-from ._stations import read_station as read_station
+from ._station import WEATHER_NAMES as WEATHER_NAMES
+from ._station import StationTable as StationTable
 from ._toml import Section as Section
 from ._toml import toml_file as toml_file

@@ -103,10 +103,17 @@ def _check(name: str, item: object) -> None:
 
 # In the order in which they are asked.
 BUILT_IN = {
+    "tmy3": "propagation.io.formats._tmy3:TMY3",
+    "epw": "propagation.io.formats._epw:EPW",
+    "ndbc": "propagation.io.formats._ndbc:NDBC",
+    "knmi": "propagation.io.formats._knmi:KNMI",
+    "surfrad": "propagation.io.formats._surfrad:SURFRAD",
     "saved-profile": "propagation.io.formats._profile_formats:SAVED_PROFILE",
     "ini": "propagation.io.formats._profile_formats:INI",
     "maunakea-profiles": "propagation.io.formats._masspro:MAUNAKEA_PROFILES",
     "maunakea-seeing": "propagation.io.formats._masspro:MAUNAKEA_SEEING",
+    "igra": "propagation.io.formats._igra:IGRA",
+    "wyoming": "propagation.io.formats._wyoming:WYOMING",
     "scintec-mnd": "propagation.io.formats._scintec:SCINTEC_MND",
 }
 

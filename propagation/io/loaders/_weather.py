@@ -1,5 +1,6 @@
 """Weather files of any known kind."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -7,36 +8,34 @@ import numpy as np
 
 from propagation._checks import single
 from propagation._errors import InputError, warn
-from propagation.io.formats import WEATHER_NAMES, read_format, read_station
-from propagation.io.tables import (
-    File,
-    Source,
-    Table,
-    TableOptions,
-    is_file,
-    open_table,
-    read_table,
-    squeeze,
-)
+from propagation._times import Times
+from propagation.io.formats import WEATHER_NAMES, StationTable, open_content
+from propagation.io.tables import File, Table, TableOptions, squeeze
 from propagation.studies import Site, Weather
 from propagation.studies.records import VARIABLES, site_values
-from propagation.units import Array, QuantityLike, kinds
+from propagation.units import Array, Quantity, QuantityLike, kinds
 
-_SENSORS = {
+_HEIGHT_OF_SENSOR = {
     "wind_speed": "wind_height",
     "air_temperature": "temperature_height",
     "dew_point": "humidity_height",
     "relative_humidity": "humidity_height",
 }
+_LONGEST_LOGGING_INTERVAL = 3600
+"""Seconds. Rows that are further apart may be a selection."""
 
 
 def read_weather(
     file: File | Any, site: Site | None = None, *, cn2_height: QuantityLike = None, **options: Any
 ) -> Weather:
-    """Read a plain table, TMY3, EPW, NDBC, KNMI hourly, SURFRAD or TOA5 file, or a table in memory.
+    """Read a record of weather from a file or from a table in memory.
 
     Parameters
     ----------
+    file : str, path, DataFrame, astropy table or dict
+        A plain table (text, TOA5, a workbook, ECSV or FITS), or a file in any of `FORMATS` that
+        holds weather: TMY3, EPW, NDBC, KNMI hourly, SURFRAD, or one that you have added. It may be
+        gzipped, and "-" is standard input.
     site : Site, optional
         What it gives overrides the file, whose headings may give heights too, as in `Spd_10m`.
     cn2_height : quantity-like [m], optional
@@ -44,55 +43,86 @@ def read_weather(
         it, so are all of them if there are several.
     **options
         The fields of `TableOptions`.
+
+    Returns
+    -------
+    Weather
+        One row for each of the file's, in SI. A value that cannot be read is NaN; its row's flag
+        has the code "bad-line", and a warning names the line. The file's other columns are in
+        `carried`.
+
+    Examples
+    --------
+    >>> weather = pr.io.read_weather("examples/white-sands-1984.csv", cn2_height=4 * u.m)
+    >>> print(weather.columns["wind_speed"][0], weather.columns["measured_cn2"][0])
+    0.7 m / s 5.7e-14 1 / m(2/3)
     """
-    settings, stated, averaging = TableOptions(**options), Site(), 0.0
-    if not is_file(file):
-        table = open_table(file, WEATHER_NAMES, settings)
-    elif (
-        content := read_format(source := Source.open(file), "weather", WEATHER_NAMES, settings)
-    ) is not None:
-        if isinstance(content, Weather):
-            return replace(content, site=(site or Site()).filled_from(content.site))
-        assert isinstance(content, Table)
-        table = content
-    elif source.container or not (station := read_station(source, settings)):
-        table = read_table(source, WEATHER_NAMES, settings)
-    else:
-        table, stated, averaging = station
-        if settings.timezone:
-            warn(f"{table.file}: the format fixes its own zone, so --timezone is not used")
+    content = open_content(file, "weather", WEATHER_NAMES, TableOptions(**options))
     site = site or Site()
+    if isinstance(content, Table):
+        return _from_table(content, site, cn2_height)
+    return replace(content, site=site.filled_from(content.site))
+
+
+def _from_table(table: Table, site: Site, cn2_height: QuantityLike) -> Weather:
     heights = sensor_heights(table, site_values(site))
+    columns = _columns(table, cn2_height)
+    note_spellings(table)
+    time = table.times() if table.has_times else None
+    averaging = 0.0
+    if time is not None:
+        moments = _distinct_seconds(time, table.file)
+        if any(heading.name and heading.label.endswith("_Avg") for heading in table.headings):
+            averaging = _logging_interval(moments)
+    stated_site = Site(**heights)
+    if isinstance(table, StationTable):
+        stated_site, averaging = stated_site.filled_from(table.site), table.averaging
+    return Weather(
+        columns,
+        time=time,
+        site=site.filled_from(stated_site),
+        averaging=averaging,
+        flag=table.report(),
+        carried=table.others(),
+    )
+
+
+def _columns(table: Table, cn2_height: QuantityLike) -> dict[str, Quantity]:
+    """The weather, with the file's Cn² as `measured_cn2` if it is clear which column that is."""
     columns = {name: table.quantity(name) for name in VARIABLES if name in table}
     if cn2_height is not None:
         table.prefer("cn2", single(cn2_height, "cn2_height", kinds.length), alone=True)
-    wanted = cn2_height is not None or not table.has_rivals("cn2")
-    if wanted and "cn2" in table and "measured_cn2" not in columns:
+    cn2_is_wanted = cn2_height is not None or not table.has_rivals("cn2")
+    if cn2_is_wanted and "cn2" in table and "measured_cn2" not in columns:
         columns["measured_cn2"] = table.quantity("cn2")
     if not columns:
         raise InputError(f"{table.file}: there is no weather among {table.all_headings}")
-    note_spellings(table)
-    time = table.times() if "time" in table or "date" in table else None
-    if time:
-        stamps = np.unique(time.seconds[~time.missing])
-        if stamps.size < (~time.missing).sum():
-            warn(f"{table.file}: some times appear more than once; every row is kept")
-        if any(h.name and h.label.endswith("_Avg") for h in table.headings):
-            averaging = _logging_interval(stamps)
-    site = site.filled_from(Site(**heights).filled_from(stated))
-    return Weather(columns, time, site, averaging, table.report(), table.others())
+    return columns
 
 
-def _logging_interval(stamps: Array) -> float:
-    """A Campbell logger stamps each `_Avg` at its end. Rows over an hour apart may be a selection."""
-    step = float(np.median(np.diff(stamps))) if stamps.size > 1 else 0.0
-    return step if step <= 3600 else 0.0
+def _distinct_seconds(time: Times, file: str) -> Array:
+    """The times in order, each once, with a warning if any is repeated."""
+    seconds = time.seconds[~time.missing]
+    distinct = np.unique(seconds)
+    if distinct.size < seconds.size:
+        warn(f"{file}: some times appear more than once; every row is kept")
+    return distinct
 
 
-def sensor_heights(table: Table, given: dict[str, float]) -> dict[str, float]:
+def _logging_interval(seconds: Array) -> float:
+    """The period of a Campbell logger's `_Avg`, which it stamps at the end; 0 if that is unclear."""
+    step = float(np.median(np.diff(seconds))) if seconds.size > 1 else 0.0
+    return step if step <= _LONGEST_LOGGING_INTERVAL else 0.0
+
+
+def sensor_heights(table: Table, wanted: Mapping[str, float]) -> dict[str, float]:
+    """The heights in metres that headings such as `Spd_10m` give, under `Site`'s names for them.
+
+    Of a variable at several heights, the table keeps the column at the `wanted` one.
+    """
     heights = {}
-    for name, sensor in _SENSORS.items():
-        table.prefer(name, given.get(sensor))
+    for name, sensor in _HEIGHT_OF_SENSOR.items():
+        table.prefer(name, wanted.get(sensor))
         in_file = name in table and name not in table.options.constants
         if in_file and (height := table.heading(name).height):
             heights[sensor] = height
@@ -100,11 +130,12 @@ def sensor_heights(table: Table, given: dict[str, float]) -> dict[str, float]:
 
 
 def note_spellings(table: Table) -> None:
-    read = [
-        f"{text!r} as {heading.name}"
-        for text, heading in zip(table.texts, table.headings, strict=True)
-        if heading.name in VARIABLES.keys() - table.options.columns.keys()
-        and squeeze(heading.label) != squeeze(heading.name or "")
-    ]
-    if read:
-        warn(f"{table.file}: read {', '.join(read)}")
+    """Tell the user which headings were taken for weather under another spelling."""
+    readings = []
+    for text, heading in zip(table.texts, table.headings, strict=True):
+        name = heading.name or ""
+        recognised = name in VARIABLES and name not in table.options.columns
+        if recognised and squeeze(heading.label) != squeeze(name):
+            readings.append(f"{text!r} as {name}")
+    if readings:
+        warn(f"{table.file}: read {', '.join(readings)}")

@@ -5,19 +5,14 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
+        "_frames": ["read_astropy"],
         "_headings": ["is_unit", "squeeze"],
         "_numbers": ["parse_numbers"],
         "_options": ["TableOptions"],
         "_output": ["replacing", "table_suffix", "write_table"],
-        "_reader": [
-            "library_read",
-            "open_table",
-            "read_astropy",
-            "read_table",
-            "split_lines",
-            "stream_table",
-        ],
-        "_source": ["File", "Source", "first_piece", "is_file"],
+        "_reader": ["open_table", "read_table", "stream_table"],
+        "_source": ["File", "Source", "first_piece", "is_file", "library_read"],
+        "_splitting": ["split_lines"],
         "_table": ["Table"],
     },
 )

@@ -1,3 +1,4 @@
+from ._frames import read_astropy as read_astropy
 from ._headings import is_unit as is_unit
 from ._headings import squeeze as squeeze
 from ._numbers import parse_numbers as parse_numbers
@@ -5,14 +6,13 @@ from ._options import TableOptions as TableOptions
 from ._output import replacing as replacing
 from ._output import table_suffix as table_suffix
 from ._output import write_table as write_table
-from ._reader import library_read as library_read
 from ._reader import open_table as open_table
-from ._reader import read_astropy as read_astropy
 from ._reader import read_table as read_table
-from ._reader import split_lines as split_lines
 from ._reader import stream_table as stream_table
 from ._source import File as File
 from ._source import Source as Source
 from ._source import first_piece as first_piece
 from ._source import is_file as is_file
+from ._source import library_read as library_read
+from ._splitting import split_lines as split_lines
 from ._table import Table as Table

@@ -2,66 +2,87 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from propagation.units import Array
 
-MISSING = frozenset(
+_GAPS = frozenset(
     {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "mm"}
 )
 
-_PLAIN = str.maketrans("−–dD\u00a0\u202f\u2009’", "--ee   '")
+_TO_ASCII = str.maketrans("−–dD\u00a0\u202f\u2009’", "--ee   '")
+"""Typographers' minus signs, spaces and apostrophe, and Fortran's exponent."""
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
-_WITH_MARK = re.compile(r"[-+]?[\d.,' ]*([.,])\d*(?:[eE][-+]?\d+)?")
-_WITH_UNIT = re.compile(r"[-+−]?[\d.,]++(?:[eEdD][-+]?\d+)?+\s*(.*)")
+_WITH_MARK = re.compile(r"[-+]?[\d.,' ]*(?P<mark>[.,])\d*(?:[eE][-+]?\d+)?")
+_WITH_UNIT = re.compile(r"[-+−]?[\d.,]++(?:[eEdD][-+]?\d+)?+\s*(?P<unit>.*)")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+(?:[{mark}]\d*)?")
-    for mark, group in (".,", ",.")
+_IN_THOUSANDS = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[,' ]\d{3})+(?:\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:[.' ]\d{3})+(?:,\d*)?"),
 }
+"""A number whose digits are grouped, for each decimal mark."""
+
+
+class Numbers(NamedTuple):
+    """The cells of a column, as numbers."""
+
+    values: Array
+    """NaN where there is no number."""
+    unreadable: Array
+    """True where a cell is neither a number nor the mark of a gap."""
 
 
 def decimal_marks(cells: Iterable[object]) -> set[str]:
     """The decimal marks that some cell proves to be in use. `1,500` proves nothing."""
-    found = set()
+    marks = set()
     for cell in cells:
-        text = cell.strip().translate(_PLAIN) if isinstance(cell, str) else ""
-        match = _WITH_MARK.fullmatch(text)
-        if match and text.count(match[1]) == 1 and not _AMBIGUOUS.fullmatch(text):
-            found.add(match[1])
-    return found
+        text = cell.strip().translate(_TO_ASCII) if isinstance(cell, str) else ""
+        number = _WITH_MARK.fullmatch(text)
+        if number and text.count(number["mark"]) == 1 and not _AMBIGUOUS.fullmatch(text):
+            marks.add(number["mark"])
+    return marks
 
 
 def is_ambiguous(cell: object) -> bool:
+    """Whether a cell has a comma that could mark either decimals or thousands."""
     return isinstance(cell, str) and "," in cell and bool(_AMBIGUOUS.fullmatch(cell.strip()))
+
+
+def has_leading_zero(cell: object) -> bool:
+    """Whether a cell is an identifier such as 007, which must stay text."""
+    return isinstance(cell, str) and len(cell) > 1 and cell[0] == "0" and cell[1].isdigit()
 
 
 def shared_unit(cells: Sequence[object]) -> str | None:
     """The text that follows the number in every cell that has one, as in `2 m`, `10 m`."""
-    found = None
+    unit = None
     for cell in cells:
         text = str(cell).strip()
-        if text.lower() not in MISSING:
-            match = _WITH_UNIT.fullmatch(text)
-            if not match or not match[1] or found not in (None, match[1]):
-                return None
-            found = match[1]
-    return found
+        if text.lower() in _GAPS:
+            continue
+        number = _WITH_UNIT.fullmatch(text)
+        if not number or not number["unit"] or unit not in (None, number["unit"]):
+            return None
+        unit = number["unit"]
+    return unit
 
 
-def parse_numbers(cells: Sequence[object], mark: str) -> tuple[Array, Array]:
-    """The numbers, NaN where there is none, and where a cell is neither a number nor missing."""
+def parse_numbers(cells: Sequence[object], mark: str) -> Numbers:
+    """Read cells whose decimal `mark` is "." or ",": the values, and which cells are unreadable."""
     if mark == ".":
         try:
-            return np.array(cells, dtype=float), np.zeros(len(cells), bool)
+            return Numbers(np.array(cells, dtype=float), np.zeros(len(cells), bool))
         except (ValueError, TypeError):
             pass
     parsed = [_parse(cell, mark) for cell in cells]
-    return np.array(parsed, dtype=float), np.array([value is None for value in parsed], bool)
+    unreadable = np.array([value is None for value in parsed], bool)
+    return Numbers(np.array(parsed, dtype=float), unreadable)
 
 
 def _parse(cell: object, mark: str) -> float | None:
+    """A cell's number; NaN for a gap, and None if it is unreadable."""
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, int | float) else None
     if mark == ".":
@@ -70,10 +91,10 @@ def _parse(cell: object, mark: str) -> float | None:
         except ValueError:
             pass
     text = cell.strip()
-    if text.lower() in MISSING:
+    if text.lower() in _GAPS:
         return np.nan
-    text = text.translate(_PLAIN)
-    if _GROUPED[mark].fullmatch(text):
+    text = text.translate(_TO_ASCII)
+    if _IN_THOUSANDS[mark].fullmatch(text):
         text = re.sub(rf"[^-+\d{mark}]", "", text)
     elif mark == "," and "." in text:
         return None

@@ -6,31 +6,59 @@ from dataclasses import dataclass, field
 from propagation._errors import choose
 from propagation.units import QuantityLike
 
+_CHOICES = {
+    "date_order": ("dmy", "mdy"),
+    "decimal": ("point", "comma"),
+    "repeated_hour": ("first", "second"),
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class TableOptions:
-    """The keyword arguments that every reader takes. Each has a command-line option."""
+    """The keyword arguments that every reader takes, to settle what a file leaves open.
+
+    Give them to the reader itself. It hands them to a `Format` as one of these.
+
+    Parameters
+    ----------
+    columns : mapping of str to str, optional
+        For a column's name, the file's heading, with an optional unit after a colon, as in
+        ``{"height": "alt:km"}``.
+    constants : mapping of str to quantity-like [the column's unit], optional
+        One value for every row of a column that the file lacks. If the file has that column, the
+        value is used in its place, with a warning.
+    timezone : str, optional
+        The zone of times that state none: "UTC", an offset such as "-04:00", or a name such as
+        "Europe/Amsterdam".
+    date_order : {"dmy", "mdy"}, optional
+        Whether the day or the month comes first, where the dates do not show it.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, where the numbers do not show it.
+    repeated_hour : {"first", "second"}, optional
+        Which is meant by a time that daylight saving repeats, where the rows do not show it.
+    sheet : str, optional
+        The sheet to read, in a workbook where several hold a table.
+
+    Examples
+    --------
+    >>> weather = pr.io.read_weather(
+    ...     {"breeze": [18, 36]},
+    ...     columns={"wind_speed": "breeze:km/h"},
+    ...     constants={"air_temperature": "27 degC"},
+    ... )
+    >>> print(weather.columns["wind_speed"], weather.columns["air_temperature"])
+    [ 5. 10.] m / s [300.15 300.15] K
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
-    """`--column`: a name to the file's heading, with an optional unit: {"height": "alt:km"}."""
     constants: Mapping[str, QuantityLike] = field(default_factory=dict)
-    """`--set`: one value for a column that the file lacks."""
     timezone: str | None = None
-    """`--timezone`: of times that state none: "UTC", "-04:00" or "Europe/Amsterdam"."""
     date_order: str | None = None
-    """`--date-order`: "dmy" or "mdy", where the dates do not show it."""
     decimal: str | None = None
-    """`--decimal`: "point" or "comma", where the numbers do not show it."""
     repeated_hour: str | None = None
-    """`--repeated-hour`: "first" or "second", for a time that daylight saving repeats."""
     sheet: str | None = None
-    """`--sheet`: of a workbook in which several hold a table."""
 
     def __post_init__(self) -> None:
-        for name, choices in {
-            "date_order": ("dmy", "mdy"),
-            "decimal": ("point", "comma"),
-            "repeated_hour": ("first", "second"),
-        }.items():
+        for name, choices in _CHOICES.items():
             if getattr(self, name) is not None:
                 choose(name, getattr(self, name), choices)

@@ -6,21 +6,29 @@ import re
 import secrets
 import unicodedata
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import astropy.units as u
 import numpy as np
 
 from propagation._errors import InputError
 from propagation._spelling import unit_text
 from propagation._version import __version__
 from propagation.io.tables._source import File
+from propagation.units import Array
+
+if TYPE_CHECKING:
+    from astropy.table import Column
+    from astropy.table import Table as AstropyTable
 
 TABLE_SUFFIXES = (".csv", ".ecsv", ".fits")
+_ROWS_AT_A_TIME = 20_000
 _FORMULA = re.compile(r"\x00 *[-=+@\t\r]")
+"""The start of a cell that a spreadsheet would run, after the NUL that is put before each cell."""
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
@@ -42,27 +50,49 @@ def replacing(file: File) -> Iterator[Path]:
 
 
 def table_suffix(file: File) -> str:
+    """A file's extension in lower case, which must be one that `write_table` knows."""
     suffix = Path(file).suffix.lower()
     if suffix not in TABLE_SUFFIXES:
         raise InputError(f"{file}: the name must end in {', '.join(TABLE_SUFFIXES)}")
     return suffix
 
 
-def write_table(table: Any, file: File) -> None:
-    """Write an astropy table as CSV, ECSV or FITS, by the file's extension.
+def write_table(table: "AstropyTable", file: File) -> None:
+    """Write a table as CSV, ECSV or FITS, by the file's extension.
 
-    CSV heads each column `name [unit]` and keeps ten digits. ECSV and FITS keep every digit,
-    the units, the table's metadata and the version of this package.
+    CSV heads each column ``name [unit]`` and keeps ten digits. ECSV and FITS keep every digit,
+    the units, the table's metadata and the version of this package. A `Flag` is written as its
+    text. The file is replaced only once the whole table has been written.
+
+    Parameters
+    ----------
+    table : astropy.table.Table
+        Such as a study returns. CSV cannot hold a column of arrays.
+    file : str or path
+        Its name ends in ``.csv``, ``.ecsv`` or ``.fits``.
+
+    Notes
+    -----
+    In CSV, an apostrophe is put before text that a spreadsheet would run as a formula. FITS lacks
+    some units, such as knots and per cent, so those columns are written in SI; and it holds only
+    ASCII, so other characters are escaped.
+
+    Examples
+    --------
+    >>> from astropy.table import QTable
+    >>> pr.io.write_table(QTable({"height": [2, 10] * u.m}), "heights.csv")
+    >>> with open("heights.csv") as file:
+    ...     print(file.read())
+    height [m]
+    2
+    10
     """
-    suffix = table_suffix(file)
+    write = {".csv": _write_csv, ".ecsv": _write_ecsv, ".fits": _write_fits}[table_suffix(file)]
     with replacing(file) as scratch:
-        if suffix == ".csv":
-            _write_csv(table, scratch)
-        else:
-            _write_with_metadata(table, scratch, fits=suffix == ".fits")
+        write(table, scratch)
 
 
-def _write_csv(table: Any, file: Path) -> None:
+def _write_csv(table: "AstropyTable", file: Path) -> None:
     headings = []
     for name, column in table.columns.items():
         if column.ndim > 1:
@@ -70,18 +100,20 @@ def _write_csv(table: Any, file: Path) -> None:
         unit = "" if column.unit is None else unit_text(column.unit)
         headings.append(_as_text(f"{name} [{unit}]" if unit else name))
     columns = [np.asarray(column) for column in table.itercols()]
+    line = ",".join("%.10g" if column.dtype.kind == "f" else "%s" for column in columns) + "\n"
     with file.open("w", newline="", encoding="utf-8") as stream:
         stream.write(",".join(headings) + "\n")
-        row = ",".join("%.10g" if c.dtype.kind == "f" else "%s" for c in columns) + "\n"
-        for start in range(0, len(table), 20_000):
-            cells = (_cells(column[start : start + 20_000]) for column in columns)
-            stream.write("".join(map(row.__mod__, zip(*cells, strict=True))))
+        for start in range(0, len(table), _ROWS_AT_A_TIME):
+            cells = [_cells(column[start : start + _ROWS_AT_A_TIME]) for column in columns]
+            stream.write("".join([line % row for row in zip(*cells, strict=True)]))
 
 
-def _cells(values: Any) -> list[Any]:
+def _cells(values: Array) -> list[Any]:
+    """Numbers as they are, and anything else as text that is safe in CSV."""
     if values.dtype.kind in "fiub":
         return values.tolist()
     texts = list(map(str, values.tolist()))
+    # One search of the whole column settles the usual case.
     joined = "\0" + "\0".join(texts)
     if not (_FORMULA.search(joined) or _NEEDS_QUOTES.search(joined)):
         return texts
@@ -90,45 +122,58 @@ def _cells(values: Any) -> list[Any]:
 
 def _as_text(text: str) -> str:
     """Quoted where CSV needs it, and marked so that a spreadsheet does not run it as a formula."""
-    text = f"'{text}" if _FORMULA.match(f"\0{text}") else text
-    return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text
+    if _FORMULA.match(f"\0{text}"):
+        text = f"'{text}"
+    if _NEEDS_QUOTES.search(text):
+        text = '"' + text.replace('"', '""') + '"'
+    return text
 
 
-def _write_with_metadata(table: Any, file: Path, fits: bool) -> None:
-    from astropy.table import Table
+def _plain_copy(table: "AstropyTable", spell: Callable[[str], str]) -> "AstropyTable":
+    """A table of plain arrays with our version in its metadata, and its text as `spell` has it."""
+    from astropy.table import Table as AstropyTable
 
-    plain = Table(meta={**table.meta, "software": f"propagation {__version__}"})
+    plain = AstropyTable(meta={**table.meta, "software": f"propagation {__version__}"})
     for name, column in table.columns.items():
         values = np.asarray(column)
         if values.dtype.kind in "OU":
-            values = np.array([_ascii(str(v)) if fits else str(v) for v in values], dtype=str)
-        name = _ascii(name) if fits else name
-        plain[name] = values
-        plain[name].unit = column.unit
-    if not fits:
-        plain.write(file, format="ascii.ecsv")
-        return
+            values = np.array([spell(str(value)) for value in values], dtype=str)
+        plain[spell(name)] = values
+        plain[spell(name)].unit = column.unit
+    return plain
+
+
+def _write_ecsv(table: "AstropyTable", file: Path) -> None:
+    _plain_copy(table, str).write(file, format="ascii.ecsv")
+
+
+def _write_fits(table: "AstropyTable", file: Path) -> None:
+    plain = _plain_copy(table, _ascii)
     for key, value in plain.meta.items():
-        plain.meta[key] = json.dumps(value) if isinstance(value, dict | list) else value
-        if isinstance(value, str):
+        if isinstance(value, dict | list):
+            plain.meta[key] = json.dumps(value)
+        elif isinstance(value, str):
             plain.meta[key] = _ascii(value)
     for column in plain.itercols():
-        _use_fits_unit(column)
+        if column.unit is not None and not _fits_has(column.unit):
+            _convert_to_si(column)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about long keywords, which astropy handles
         plain.write(file, format="fits")
 
 
-def _use_fits_unit(column: Any) -> None:
-    """FITS lacks some units, such as knots and per cent; those columns are written in SI."""
-    import astropy.units as u
-
+def _fits_has(unit: u.UnitBase) -> bool:
     try:
-        if column.unit is not None:
-            column.unit.to_string("fits")
+        unit.to_string("fits")
     except ValueError:
-        unit = u.K if column.unit == u.deg_C else column.unit.si / column.unit.si.scale
-        column[:], column.unit = column.unit.to(unit, column.data, u.temperature()), unit
+        return False
+    return True
+
+
+def _convert_to_si(column: "Column") -> None:
+    unit = u.K if column.unit == u.deg_C else column.unit.si / column.unit.si.scale
+    column[:] = column.unit.to(unit, column.data, u.temperature())
+    column.unit = unit
 
 
 def _ascii(text: str) -> str:

@@ -6,8 +6,9 @@ import io
 import os
 import re
 import sys
+import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -15,23 +16,37 @@ from typing import Any, TypeAlias
 from propagation._errors import InputError, warn
 
 File: TypeAlias = str | os.PathLike[str]
+"""A path, or "-" for standard input."""
 
 MOST_BYTES = 2**30
 MOST_LINES = 10_000_000
 LONGEST_LINE = 100_000
 _STREAMED_FROM = 2**20
+"""Bytes."""
 _PIECE = 2**23
+"""Characters."""
+
 _BLANK = " \t\r\n\ufeff\x00\x1a"
+_LONGEST_BLANK_FILE = 4095
+_SEARCHED_FOR_CONTROLS = 2**16
+_SEARCHED_FOR_ENCODING = 400
+_ZEROS_IN_UTF16 = 0.7
+"""The share of high bytes that must be zero, for text with no byte-order mark to be UTF-16."""
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+_GZIP = b"\x1f\x8b"
+_ZIP = b"PK\x03\x04"
+_FITS = b"SIMPLE  ="
+_GZIP_ERRORS = (OSError, EOFError, zlib.error)
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Source:
     """A file as a `Format` sees it: already unpacked, and decoded when its text is asked for.
 
@@ -66,33 +81,22 @@ class Source:
             Its name and content.
         """
         name = "standard input" if file == "-" else os.fspath(file)
-        try:
-            if file == "-":
-                data = sys.stdin.buffer.read(MOST_BYTES + 1)
-            elif os.path.getsize(file) > MOST_BYTES:
-                raise too_large(name)
-            else:
-                with open(file, "rb") as stream:
-                    data = stream.read(MOST_BYTES + 1)
-        except OSError as error:
-            raise InputError(f"{name}: {error.strerror}") from None
-        if data.startswith(b"\x1f\x8b"):
-            try:
-                data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
-            except (OSError, EOFError, zlib.error) as error:
-                raise InputError(f"{name}: the gzip file is damaged ({error})") from None
+        data = _unpacked(_content(file, name), name)
         if len(data) > MOST_BYTES:
             raise too_large(name)
-        if len(data) < 4096 and not data.decode(_encoding(data), "replace").strip(_BLANK):
+        if _is_blank(data):
             raise InputError(f"{name}: the file is empty")
         return cls(name, data)
+
+    def __repr__(self) -> str:
+        return f"<Source: {self.name}, {len(self.data):,} bytes>"
 
     @property
     def container(self) -> str | None:
         """The standard kind of file that this is, "xlsx", "fits" or "ecsv"; otherwise None."""
-        if self.data.startswith(b"PK\x03\x04"):
+        if self.data.startswith(_ZIP):
             return "xlsx"
-        if self.data.startswith(b"SIMPLE  ="):
+        if self.data.startswith(_FITS):
             return "fits"
         if self.is_text and self.text.lstrip().startswith("# %ECSV"):
             return "ecsv"
@@ -101,7 +105,7 @@ class Source:
     @cached_property
     def is_text(self) -> bool:
         """Whether the file has a `text`. A workbook and a FITS file have none."""
-        if self.data.startswith((b"PK\x03\x04", b"SIMPLE  =")):
+        if self.data.startswith((_ZIP, _FITS)):
             return False
         try:
             return self.text is not None
@@ -112,7 +116,7 @@ class Source:
     def text(self) -> str:
         """The decoded content, with a newline for each line ending. A binary file is refused."""
         text = self._decoded().replace("\ufeff", "").rstrip("\x00\x1a")
-        if re.search(r"[\x00-\x08]", text[:65536]):
+        if re.search(r"[\x00-\x08]", text[:_SEARCHED_FOR_CONTROLS]):
             raise InputError(
                 f"{self.name}: this is not a text file; save it as CSV, .xlsx, ECSV or FITS"
             )
@@ -142,16 +146,44 @@ class Source:
         return data.decode("cp1252", errors="replace")
 
 
+def _content(file: File, name: str) -> bytes:
+    """The bytes of a file, up to one more than are allowed."""
+    try:
+        if file == "-":
+            return sys.stdin.buffer.read(MOST_BYTES + 1)
+        if os.path.getsize(file) > MOST_BYTES:
+            raise too_large(name)
+        with open(file, "rb") as stream:
+            return stream.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{name}: {error.strerror}") from None
+
+
+def _unpacked(data: bytes, name: str) -> bytes:
+    if not data.startswith(_GZIP):
+        return data
+    try:
+        return gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
+    except _GZIP_ERRORS as error:
+        raise InputError(f"{name}: the gzip file is damaged ({error})") from None
+
+
+def _is_blank(data: bytes) -> bool:
+    if len(data) > _LONGEST_BLANK_FILE:
+        return False
+    return not data.decode(_encoding(data), "replace").strip(_BLANK)
+
+
 def _encoding(data: bytes) -> str:
     """From a byte-order mark, or from the zeros of unmarked UTF-16."""
-    head = data[:400]
-    for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if (
-            not data.startswith(tuple(mark for mark, _ in _MARKS))
-            and high_bytes.count(0) > 0.7 * len(head) / 2 > 0
-        ):
-            return name
-    return next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:_SEARCHED_FOR_ENCODING]
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > _ZEROS_IN_UTF16 * len(head) / 2:
+            return encoding
+    return "utf-8"
 
 
 def text_pieces(file: File) -> Iterator[list[str]] | None:
@@ -159,11 +191,11 @@ def text_pieces(file: File) -> Iterator[list[str]] | None:
     if file == "-" or not os.path.isfile(file) or os.path.getsize(file) < _STREAMED_FROM:
         return None
     with open(file, "rb") as stream:
-        opener: Any = gzip.open if stream.read(2) == b"\x1f\x8b" else open
+        opener: Any = gzip.open if stream.read(len(_GZIP)) == _GZIP else open
     try:
         with opener(file, "rb") as stream:
-            head = stream.read(400)
-    except (OSError, EOFError, zlib.error):
+            head = stream.read(_SEARCHED_FOR_ENCODING)
+    except _GZIP_ERRORS:
         return None
     if head.startswith((b"PK", b"SIMPLE", b"# %ECSV")):
         return None
@@ -173,7 +205,7 @@ def text_pieces(file: File) -> Iterator[list[str]] | None:
             with opener(file, "rt", encoding=_encoding(head), errors="propagation.windows") as text:
                 while block := text.read(_PIECE) + text.readline(LONGEST_LINE + 1):
                     yield block.removesuffix("\n").split("\n")
-        except (OSError, EOFError, zlib.error) as error:
+        except _GZIP_ERRORS as error:
             raise InputError(f"{file}: it cannot be read to its end ({error})") from None
 
     return pieces()
@@ -195,9 +227,21 @@ codecs.register_error("propagation.windows", _as_windows)
 
 
 def is_file(data: object) -> bool:
-    """As against a table in memory."""
+    """Whether this names a file, as against being a table in memory."""
     return isinstance(data, str | os.PathLike)
 
 
 def too_large(name: str) -> InputError:
     return InputError(f"{name}: over {MOST_BYTES // 2**20:,} MB unpacked; split the file")
+
+
+def library_read(source: Source, what: str, read: Callable[[], Any]) -> Any:
+    """Call another library's reader of `what` files, and give its failure as an `InputError`."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return read()
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{source.name}: not a readable {what} file ({error!s:.200})") from None

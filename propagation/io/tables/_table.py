@@ -3,31 +3,66 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
-from typing import Any
+from typing import Any, Self
 
 import astropy.units as u
 import numpy as np
 
 from propagation._checks import convert, implausible, why_implausible
-from propagation._errors import InputError, choose, warn
-from propagation._flags import BAD_LINE, Flag, add_flag, no_flags
+from propagation._errors import Argument, InputError, choose, warn
 from propagation._spelling import parse_unit, unit_text
 from propagation._times import Times
-from propagation.io.tables._headings import Heading, column_named, is_unit, read_heading, squeeze
-from propagation.io.tables._numbers import decimal_marks, is_ambiguous, parse_numbers, shared_unit
+from propagation.io.tables._choosing import ColumnChoice
+from propagation.io.tables._headings import Heading, is_unit, read_heading, squeeze
+from propagation.io.tables._known import kind_of
+from propagation.io.tables._numbers import (
+    Numbers,
+    decimal_marks,
+    has_leading_zero,
+    is_ambiguous,
+    parse_numbers,
+)
 from propagation.io.tables._options import TableOptions
+from propagation.io.tables._problems import Problems
 from propagation.io.tables._times import parse_times
-from propagation.units import Array, Kind, Quantity, to_si
+from propagation.io.tables._units import (
+    assumed_unit,
+    could_have_other_unit,
+    stated_unit,
+    unit_in_cells,
+)
+from propagation.units import Array, Quantity, to_si
 
-_SENTINELS = (-9999.9, -9999, -999.9, -999, -99.9, -99, 9999, 99999)
+_ROWS_SAMPLED = 500
+"""About how many rows are looked at for the decimal mark."""
+_ROWS_SEARCHED_FOR_ZEROS = 1000
+_LONGEST_CLOCK = 15
+"""A longer `time` cell has its own date."""
 
 
 class Table:
     """The cells of a file, under the names that a reader asked for.
 
     A bad cell becomes NaN and is remembered; `report` then tells the user, line by line.
+
+    Parameters
+    ----------
+    file : str
+        What to call it in messages.
+    headings : sequence of str
+        The heading of each column, as written.
+    cells : sequence
+        The cells of each column, as text or numbers.
+    lines : sequence of int
+        The line of the file that each row is on, counting from 1.
+    names : collection of str
+        The columns to look for.
+    options : TableOptions
+        What the user said about the file.
+    units : sequence of str, optional
+        The cells of a row of units.
     """
 
     def __init__(
@@ -40,26 +75,21 @@ class Table:
         options: TableOptions,
         units: Sequence[str] = (),
     ) -> None:
-        self.file, self.lines, self.options = file, np.asarray(lines), options
-        self.texts, self._cells = [heading.strip() for heading in headings], cells
-        self.headings = [read_heading(heading, names) for heading in headings]
-        for index, unit in enumerate(units[: len(headings)]):
-            if (unit := unit.strip().strip("[]")) and self.headings[index].unit is None:
-                unit = unit[1:-1] if unit[0] + unit[-1] == "()" else unit
-                self.headings[index] = replace(self.headings[index], unit=unit)
+        self.file = file
+        self.lines = np.asarray(lines)
+        self.options = options
         self.preamble = ""
         """The text above the headings."""
-        self._used: set[int] = set()
-        self._assumed: list[str] = []
-        self._problems: list[tuple[Array, str, str, bool]] = []
-        self._broken = np.zeros(len(self.lines), bool)
-        self._chosen = {
-            choose("--column", name, names): self._choose(name, choice)
-            for name, choice in options.columns.items()
-        }
+        self._cells = cells
+        self._choice = ColumnChoice(file, headings, units, names)
+        self._problems = Problems(len(self.lines))
+        self._assumed_units: list[str] = []
+        for name, choice in options.columns.items():
+            self._choice.follow(choose(Argument("columns"), name, names), choice)
         for name in options.constants:
-            if self._candidates(choose("--set", name, names)):
-                warn(f"{file}: --set {name} is used in place of the file's own column")
+            if self._choice.candidates(choose(Argument("constants"), name, names)):
+                constant = Argument("constants", key=name)
+                warn(f"{file}: ", constant, " is used in place of the file's own column")
         if not len(self.lines):
             raise InputError(f"{file}: there are headings, but no rows under them")
 
@@ -73,312 +103,272 @@ class Table:
         names: Collection[str],
         options: TableOptions,
         units: Sequence[str] = (),
-    ) -> "Table":
+    ) -> Self:
         """A row with too few or too many cells is kept, with its time only, and reported."""
-        width = len(headings)
-        odd = {index: row for index, row in enumerate(rows) if len(row) != width}
-        timed = {i for i, text in enumerate(headings) if read_heading(text, ["time", "date"]).name}
-        surplus = np.zeros(len(rows), int)
-        for index, row in odd.items():
-            if len(row) > width and not any(str(cell).strip() for cell in row[width:]):
-                rows[index] = row[:width]
-            else:
-                surplus[index] = len(row) - width
-                rows[index] = [row[i] if i in timed and i < len(row) else "" for i in range(width)]
-        cells = [[row[index] for row in rows] for index in range(width)]
+        surplus = _make_even(rows, headings)
+        cells = [[row[index] for row in rows] for index in range(len(headings))]
         table = cls(file, headings, cells, lines, names, options, units)
         table.mark_broken(surplus)
         return table
 
-    def mark_broken(self, surplus: Sequence[int] | Array) -> None:
-        """Report the rows with more or fewer cells than they should have, and no more of them."""
-        extra = np.asarray(surplus)
-        for count in np.unique(extra[extra != 0]):
-            amount = "few" if count < 0 else "many"
-            self.add_problem(extra == count, f"too {amount} values, by {abs(count)}")
-        self._broken |= extra != 0
-
     def __len__(self) -> int:
         return len(self.lines)
 
+    # Which columns there are.
+
     def __contains__(self, name: str) -> bool:
-        return name in self.options.constants or bool(self._candidates(name))
+        return name in self.options.constants or bool(self._choice.candidates(name))
+
+    @property
+    def texts(self) -> list[str]:
+        """Each column's heading, as written."""
+        return self._choice.texts
+
+    @property
+    def headings(self) -> list[Heading]:
+        """What each column's heading says."""
+        return self._choice.headings
+
+    @property
+    def all_headings(self) -> str:
+        """The headings, listed for a message."""
+        return self._choice.listed
+
+    @property
+    def has_times(self) -> bool:
+        """Whether there is a `time` or a `date` column."""
+        return "time" in self or "date" in self
+
+    def heading(self, name: str) -> Heading:
+        """What the heading of a column says. The table is refused unless it has just one such."""
+        return self._choice.heading(name)
 
     def has_rivals(self, name: str) -> bool:
-        return len(self._candidates(name)) > 1
+        """Whether several columns could have this name."""
+        return len(self._choice.candidates(name)) > 1
 
     def prefer(self, name: str, height: float | None, alone: bool = False) -> None:
         """Pass over the columns for other heights: where there are rivals, or even if `alone`."""
-        found = self._candidates(name)
-        at = [self.headings[index].height for index in found]
-        if (
-            height is not None
-            and (alone or len(found) > 1)
-            and None not in at
-            and name not in self._chosen
-        ):
-            for index, own in zip(found, at, strict=True):
-                if abs((own or 0) - height) > 1e-6:
-                    self.headings[index] = replace(self.headings[index], name=None)
+        if height is not None and (alone or self.has_rivals(name)):
+            self._choice.keep_only_height(name, height)
 
-    def heading(self, name: str) -> Heading:
-        return self.headings[self._index(name)]
+    def rename(self, name: str, new: str) -> None:
+        """Let a column answer to another name."""
+        self._choice.rename(name, new)
+
+    def set_unit(self, name: str, unit: str) -> None:
+        """Give a unit to each column of this name, whatever its heading says."""
+        for index, heading in enumerate(self.headings):
+            if heading.name == name:
+                self._choice.set_unit(index, unit)
+
+    # What is in them.
 
     def values(self, name: str, *, required: bool = False) -> Array:
         """A column in SI. An empty cell is NaN, and a problem too if the column is `required`."""
         if name in self.options.constants:
-            value = to_si(self.options.constants[name], f"--set {name}", _kind(name))
-            return np.full(len(self), value)
-        return self._values(self._index(name), required)
+            return np.full(len(self), self._constant(name))
+        return self._values(self._choice.take(name), required)
 
     def quantity(self, name: str, *, required: bool = False) -> Quantity:
-        return self.values(name, required=required) << _kind(name).unit
+        """The same as `values`, with the SI unit."""
+        return self.values(name, required=required) << kind_of(name).unit
 
     def codes(self, name: str) -> Array:
         """A column of status codes, whatever unit a logger has labelled it with."""
-        return self._numbers(self._index(name))[0]
+        return self._numbers(self._choice.take(name)).values
+
+    def text(self, name: str) -> list[str]:
+        """A column as it is written."""
+        return [str(cell).strip() for cell in self._cells[self._choice.take(name)]]
 
     def by_height(self, name: str) -> dict[float, Array]:
-        """Required columns such as `cn2_integral_500m`, by their height in metres."""
-        found = {}
+        """Required columns such as `cn2_integral_500m`, in SI, by their height in metres."""
+        columns = {}
         for index, heading in enumerate(self.headings):
             if heading.name == name and heading.height is not None:
-                if heading.height in found:
+                if heading.height in columns:
                     raise InputError(f"{self.file}: {self.texts[index]!r} appears twice")
-                self._used.add(index)
-                found[heading.height] = self._values(index, required=True)
+                self._choice.used.add(index)
+                columns[heading.height] = self._values(index, required=True)
             elif re.fullmatch(rf"{squeeze(name)}\d+(?!.*err)\w*", squeeze(heading.label)):
                 raise InputError(
                     f"{self.file}: the height in {self.texts[index]!r} is unclear; "
                     f"head it as in {name}_500m or {name}_2km"
                 )
-        return found
-
-    def _values(self, index: int, required: bool) -> Array:
-        name = str(self.headings[index].name)
-        kind = _kind(name)
-        numbers, unreadable = self._numbers(index)
-        unit = self._unit(index, numbers)
-        values = convert(numbers, unit, f"{self.file}, column {self.texts[index]!r}", kind)
-        wrong = implausible(values, kind, bare=self.headings[index].unit is None)
-        if unreadable.any():
-            example = self._cells[index][np.argmax(unreadable)]
-            self.add_problem(unreadable, f"{name} is not a number", f"{example!r:.40}")
-        if wrong.any():
-            detail = why_implausible(numbers[np.argmax(wrong)], unit, kind)
-            self.add_problem(wrong, f"{name} is impossible", detail)
-        if required:
-            self.add_problem(np.isnan(numbers) & ~unreadable, f"{name} is missing")
-        return np.where(wrong, np.nan, values)
-
-    def text(self, name: str) -> list[str]:
-        return [str(cell).strip() for cell in self._cells[self._index(name)]]
+        return columns
 
     def times(self) -> Times:
         """From the `time` column, the `date` column, or both together."""
-        present = [name for name in ("date", "time") if name in self] or ["time"]
-        texts = self.text(present[-1])
-        if len(present) == 2 and max(map(len, texts)) < 16:
+        name = "date" if "date" in self and "time" not in self else "time"
+        texts = self.text(name)
+        if name == "time" and "date" in self and max(map(len, texts)) <= _LONGEST_CLOCK:
             days = (day.removesuffix(" 00:00:00") for day in self.text("date"))
             texts = [f"{day} {clock}" for day, clock in zip(days, texts, strict=True)]
-        index, options = self._index(present[-1]), self.options
-        if "utc" in self.texts[index].lower():
-            stated = self.texts[index].lower().partition("utc")[2].strip(" )]_")
-            options = replace(options, timezone=options.timezone or f"UTC{stated}")
-        times = parse_times(texts, options, lambda row: self._place(row, index))
+        index = self._choice.take(name)
+        zone = _zone_in_heading(self.texts[index])
+        options = self.options
+        if zone and not options.timezone:
+            options = replace(options, timezone=zone)
+        times = parse_times(texts, options, partial(self._place, index))
         if times.missing.any():
-            self.add_problem(
-                times.missing, "time is unreadable", f"{texts[times.missing.argmax()]!r}"
-            )
+            example = texts[times.missing.argmax()]
+            self.add_problem(times.missing, "time is unreadable", repr(example))
         return times
 
-    def others(self) -> dict[str, Any]:
+    def others(self) -> dict[str, Array | Quantity]:
         """The columns that no one asked for, to carry along: numbers where they all are."""
-        carried = {}
+        carried: dict[str, Array | Quantity] = {}
         for index, heading in enumerate(self.headings):
-            if index in self._used or not heading.label or np.ndim(self._cells[index][0]):
+            cells = self._cells[index]
+            if index in self._choice.used or not heading.label or np.ndim(cells[0]):
                 continue
-            numbers, unreadable = parse_numbers(self._cells[index], self._mark or ".")
-            label = self.texts[index]
-            if unreadable.any() or any(map(_is_padded, self._cells[index][:1000])):
-                carried[label] = np.array([str(cell) for cell in self._cells[index]])
+            numbers, unreadable = parse_numbers(cells, self._decimal_mark or ".")
+            if unreadable.any() or any(map(has_leading_zero, cells[:_ROWS_SEARCHED_FOR_ZEROS])):
+                carried[self.texts[index]] = np.array([str(cell) for cell in cells])
             elif heading.unit and is_unit(heading.unit) and heading.label not in carried:
                 carried[heading.label] = numbers << parse_unit(heading.unit)
             else:
-                carried[label] = numbers
+                carried[self.texts[index]] = numbers
         return carried
 
-    def rename(self, name: str, new: str) -> None:
-        index = self._index(name)
-        self.headings[index] = replace(self.headings[index], name=new)
-        self._chosen = {new if key == name else key: at for key, at in self._chosen.items()}
+    # What is wrong with them.
 
     def add_problem(self, rows: Array, problem: str, example: str = "", fatal: bool = True) -> None:
-        """A `fatal` problem in every row refuses the file."""
-        rows = rows & ~self._broken
-        if rows.any():
-            self._problems.append((rows, problem, example, fatal))
+        """Note a fault where `rows` is true. A `fatal` one in every row refuses the file."""
+        self._problems.add(rows, problem, example, fatal)
+
+    def mark_broken(self, surplus: Sequence[int] | Array) -> None:
+        """Note the rows with more or fewer cells than they should have, and no more of them."""
+        self._problems.add_broken(np.asarray(surplus))
 
     def refuse_repeats(self, values: Array, name: str) -> None:
+        """Note each row whose value an earlier one has."""
         repeated = ~np.isnan(values)
-        repeated[np.unique(values, return_index=True)[1]] = False
+        _, first_rows = np.unique(values, return_index=True)
+        repeated[first_rows] = False
         self.add_problem(repeated, f"this {name} has appeared before")
 
     def report(self, strict: bool = False, refuse_all_bad: bool = True) -> Array:
-        """Refuse the file if `strict` or if no row is sound; else warn, and return the flags."""
-        if self._assumed:
-            warn(f"{self.file}: with no unit stated, these are assumed: {', '.join(self._assumed)}")
-        flags = no_flags(len(self))
-        for rows, problem, *_ in self._problems:
-            reasons = no_flags(len(self))
-            reasons[rows] = [Flag(BAD_LINE, f"line {line}: {problem}") for line in self.lines[rows]]
-            add_flag(flags, rows, reasons)
-        for rows, problem, example, fatal in self._problems:
-            detail = f" ({example})" if example else ""
-            message = f"{self.file}, {_listed(self.lines[rows])}: {problem}{detail}"
-            if strict or (fatal and refuse_all_bad and (rows | self._broken).all()):
-                raise InputError(message)
-            warn(message)
-        return flags
+        """Refuse the file if `strict` or if no row is sound; else warn, and return the flags.
 
-    def _place(self, row: int, index: int) -> str:
+        Each row's is a `Flag`, whose reasons all have the code "bad-line".
+        """
+        if self._assumed_units:
+            assumed = ", ".join(self._assumed_units)
+            warn(f"{self.file}: with no unit stated, these are assumed: {assumed}")
+        return self._problems.report(
+            self.file, self.lines, strict=strict, refuse_all_bad=refuse_all_bad
+        )
+
+    # From cells to numbers in SI. A column is known here by its position.
+
+    def _column(self, index: int) -> str:
+        return f"{self.file}, column {self.texts[index]!r}"
+
+    def _place(self, index: int, row: int) -> str:
         return f"{self.file}, line {self.lines[row]}, column {self.texts[index]!r}"
 
-    def _choose(self, name: str, choice: str) -> int:
-        """Follow `--column name=HEADER[:unit]`."""
-        heading, _, unit = choice.rpartition(":")
-        for wanted, stated in ((choice, None), (heading, unit)):
-            found = matching_headings(wanted, self.texts)
-            if len(found) > 1:
-                raise InputError(f"{self.file}: several columns are headed {wanted!r}; rename one")
-            if found:
-                old = self.headings[found[0]]
-                unit_ = stated or old.unit
-                self.headings[found[0]] = replace(old, name=name, unit=unit_)
-                return found[0]
-        raise InputError(
-            f"{self.file}: --column {name}={choice} matches none of {self.all_headings}"
-        )
+    def _constant(self, name: str) -> Array:
+        try:
+            return to_si(self.options.constants[name], name, kind_of(name))
+        except InputError as error:
+            # The message starts with the name that it was given, and a colon.
+            reason = error.parts[2:] if error.argument else error.parts
+            raise InputError(*reason, argument=Argument("constants", key=name)) from None
 
-    @property
-    def all_headings(self) -> str:
-        return ", ".join(map(repr, self.texts[:40]))
-
-    def _candidates(self, name: str) -> list[int]:
-        if name in self._chosen:
-            return [self._chosen[name]]
-        found = [
-            index
-            for index, heading in enumerate(self.headings)
-            if heading.name == name and index not in self._chosen.values()
-        ]
-        return [i for i in found if squeeze(self.headings[i].label) == squeeze(name)] or found
-
-    def _index(self, name: str) -> int:
-        found = self._candidates(name)
-        if not found:
-            raise InputError(
-                f"{self.file}: there is no {name} column among {self.all_headings}; "
-                f"name it with --column {name}=HEADER[:unit]"
-            )
-        if len(found) > 1:
-            rivals = " and ".join(repr(self.texts[index]) for index in found)
-            raise InputError(
-                f"{self.file}: {rivals} could each be {name}; choose with --column {name}=HEADER"
-            )
-        self._used.add(found[0])
-        return found[0]
-
-    def _unit(self, index: int, numbers: Array) -> Any:
+    def _values(self, index: int, required: bool) -> Array:
         name = str(self.headings[index].name)
-        stated, text = self.headings[index].unit, self.texts[index]
-        remedy = f"--column {name}={self.headings[index].label}:UNIT"
-        if stated is not None:
-            try:
-                return parse_unit(stated)
-            except InputError as error:
-                raise InputError(f"{self.file}, column {text!r}: {error}; give {remedy}") from None
-        unit = (
-            self._guess(index, numbers, remedy) if column_named(name).guesses else _kind(name).unit
-        )
-        if _kind(name).unit != u.one or column_named(name).guesses:
-            self._assumed.append(f"{text!r} in {unit_text(unit) or 'fractions of 1'}")
+        kind = kind_of(name)
+        numbers, unreadable = self._numbers(index)
+        unit = self._unit(index, numbers)
+        values = convert(numbers, unit, self._column(index), kind)
+        impossible = implausible(values, kind, bare=self.headings[index].unit is None)
+        if unreadable.any():
+            example = self._cells[index][np.argmax(unreadable)]
+            self.add_problem(unreadable, f"{name} is not a number", f"{example!r:.40}")
+        if impossible.any():
+            reason = why_implausible(numbers[np.argmax(impossible)], unit, kind)
+            self.add_problem(impossible, f"{name} is impossible", reason)
+        if required:
+            self.add_problem(np.isnan(numbers) & ~unreadable, f"{name} is missing")
+        return np.where(impossible, np.nan, values)
+
+    def _unit(self, index: int, numbers: Array) -> u.UnitBase:
+        heading = self.headings[index]
+        if heading.unit is not None:
+            return stated_unit(heading, self._column(index))
+        unit = assumed_unit(heading, numbers, partial(self._place, index))
+        if could_have_other_unit(str(heading.name)):
+            spelled = unit_text(unit) or "fractions of 1"
+            self._assumed_units.append(f"{self.texts[index]!r} in {spelled}")
         return unit
 
-    def _guess(self, index: int, numbers: Array, remedy: str) -> Any:
-        guesses = column_named(str(self.headings[index].name)).guesses
-        real = np.isfinite(numbers) & ~np.isin(numbers, _SENTINELS)
-        if not real.any():
-            return parse_unit(guesses[0][2])
-        low, high = np.percentile(numbers[real], [1, 99], method="nearest")
-        unit = next((unit for start, end, unit in guesses if start <= low and high <= end), "?")
-        if unit == "?":
-            raise InputError(
-                f"{self._place(int(np.argmax(numbers == high)), index)}: {high:g} states no unit, "
-                f"and could be in more than one; give {remedy}"
-            )
-        return parse_unit(unit)
-
-    def _mark_of(self, cells: Iterable[object]) -> str | None:
-        """The decimal mark, if the options or these cells show it."""
-        if self.options.decimal:
-            return "," if self.options.decimal == "comma" else "."
-        return max(decimal_marks(cells), default=None)  # a point, where both appear
-
-    @cached_property
-    def _mark(self) -> str | None:
-        step = 1 + len(self) // 500
-        return self._mark_of(chain.from_iterable(cells[::step] for cells in self._cells))
-
-    def _numbers(self, index: int) -> tuple[Array, Array]:
+    def _numbers(self, index: int) -> Numbers:
         cells = self._cells[index]
         if np.ndim(cells[0]):
             raise InputError(f"{self.file}: column {self.texts[index]!r} holds arrays, not numbers")
         if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
-            return cells.astype(float), np.zeros(len(cells), bool)
-        if unit := shared_unit(cells):
-            stated = self.headings[index].unit
-            if is_unit(unit) and (
-                not is_unit(stated or "") or parse_unit(stated or "") == parse_unit(unit)
-            ):
-                self.headings[index] = replace(self.headings[index], unit=unit)
-                cells = [str(cell).strip().removesuffix(unit) for cell in cells]
-        mark = self._mark_of(cells[:: 1 + len(cells) // 500]) or self._mark or self._mark_of(cells)
-        if (
-            mark is None
-            and (row := next((i for i, c in enumerate(cells) if is_ambiguous(c)), -1)) >= 0
-        ):
-            raise InputError(
-                f"{self._place(row, index)}: the comma in {cells[row]!r} could mark decimals or "
-                "thousands; give --decimal comma or point"
-            )
+            return Numbers(cells.astype(float), np.zeros(len(cells), bool))
+        if unit := unit_in_cells(cells, self.headings[index]):
+            self._choice.set_unit(index, unit)
+            cells = [str(cell).strip().removesuffix(unit) for cell in cells]
+        mark = self._mark_in(_sample(cells)) or self._decimal_mark or self._mark_in(cells)
+        if mark is None:
+            self._refuse_doubtful_comma(index, cells)
         return parse_numbers(cells, mark or ".")
 
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        """That of the table as a whole, for a column that does not show its own."""
+        return self._mark_in(chain.from_iterable(map(_sample, self._cells)))
 
-def matching_headings(wanted: str, texts: Sequence[str]) -> list[int]:
-    """Where a heading is `wanted`: exactly, or else apart from its case, spacing and unit."""
-    exact = [index for index, text in enumerate(texts) if text.strip() == wanted]
-    return exact or [
-        index
-        for index, text in enumerate(texts)
-        if squeeze(wanted)
-        and squeeze(wanted) in (squeeze(text), squeeze(read_heading(text, ()).label))
-    ]
+    def _mark_in(self, cells: Iterable[object]) -> str | None:
+        """The decimal mark, if the options or these cells show it."""
+        if self.options.decimal:
+            return "," if self.options.decimal == "comma" else "."
+        marks = decimal_marks(cells)
+        if "." in marks:
+            return "."
+        return "," if marks else None
+
+    def _refuse_doubtful_comma(self, index: int, cells: Sequence[object]) -> None:
+        for row, cell in enumerate(cells):
+            if is_ambiguous(cell):
+                raise InputError(
+                    f"{self._place(index, row)}: the comma in {cell!r} could mark decimals or "
+                    "thousands; give ",
+                    Argument("decimal", "comma"),
+                    " or point",
+                )
 
 
-def _kind(name: str) -> Kind:
-    kind = column_named(name).kind
-    assert kind is not None, "a text column has no values"
-    return kind
+def _make_even(rows: list[list[Any]], headings: Sequence[str]) -> Array:
+    """Give each row one cell for each heading, in place, and return how many it had too many.
+
+    Blank cells at its end do not count. In any other row of the wrong width the values may have
+    shifted, so all but its time is emptied.
+    """
+    width = len(headings)
+    is_time = [bool(read_heading(text, ["time", "date"]).name) for text in headings]
+    surplus = np.zeros(len(rows), int)
+    uneven = [index for index, row in enumerate(rows) if len(row) != width]
+    for index in uneven:
+        row = rows[index]
+        if len(row) > width and not any(str(cell).strip() for cell in row[width:]):
+            rows[index] = row[:width]
+        else:
+            surplus[index] = len(row) - width
+            times = [cell if keep else "" for cell, keep in zip(row, is_time, strict=False)]
+            rows[index] = times + [""] * (width - len(times))
+    return surplus
 
 
-def _is_padded(cell: object) -> bool:
-    """Whether a cell is an identifier such as 007, which must stay text."""
-    return isinstance(cell, str) and len(cell) > 1 and cell[0] == "0" and cell[1].isdigit()
+def _sample(cells: Sequence[object]) -> Sequence[object]:
+    return cells[:: 1 + len(cells) // _ROWS_SAMPLED]
 
 
-def _listed(lines: Array) -> str:
-    if len(lines) == 1:
-        return f"line {lines[0]}"
-    more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
-    return f"lines {', '.join(map(str, lines[:5]))}{more}"
+def _zone_in_heading(text: str) -> str | None:
+    """The zone in a heading such as `time (UTC)` or `Time_UTC-4`."""
+    _, utc, offset = text.lower().partition("utc")
+    return f"UTC{offset.strip(' )]_')}" if utc else None

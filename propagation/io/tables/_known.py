@@ -1,0 +1,131 @@
+"""The columns that the package knows: what each holds, how it is spelt, and its likely units."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from propagation.units import Kind, kinds
+
+
+class Guess(NamedTuple):
+    """The unit of a column that states none, if its values lie from `low` to `high`."""
+
+    unit: str | None
+    """None where it could be one of several, so that the user must say."""
+    low: float = -math.inf
+    high: float = math.inf
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that the package knows."""
+
+    kind: Kind | None
+    """None for text."""
+    spellings: str = ""
+    """Its other headings, without case or punctuation, and with spaces between them."""
+    guesses: tuple[Guess, ...] = ()
+    """The first that fits is taken, and reported. If none fits, the user is asked.
+
+    With no guesses, SI is taken.
+    """
+
+
+# From 45 to 170, degrees could be Celsius or Fahrenheit.
+_TEMPERATURES = (Guess("deg_C", -90, 45), Guess("K", 170, 345))
+_PRESSURES = (
+    Guess("hPa", 300, 1100),
+    Guess("Pa", 3e4, 1.15e5),
+    Guess("kPa", 50, 110),
+    Guess("inHg", 20, 33),
+)
+_HUMIDITIES = (Guess("", 0, 1.1), Guess("%", 0, 110))
+# Up to 10, cloud could be in oktas or tenths.
+_CLOUD_COVERS = (Guess("", 0, 1), Guess(None, 0, 10), Guess("%", 0, 100))
+_DEGREES_OF_ARC = (Guess("deg"),)
+_ARCSECONDS = (Guess("arcsec"),)
+_ALWAYS_ASK = (Guess(None),)
+
+_WIND_COMPONENT = kinds.speed.but(low=-150, high=150)
+
+COLUMNS = {
+    "time": Column(None, "timestamp datetime dateandtime datetimeutc timeutc utc localtime"),
+    "date": Column(None),
+    "profile": Column(None),
+    "error": Column(None, "errorcode"),
+    "height": Column(kinds.height, "heights h z heightagl altitude alt layerheight"),
+    "geopotential_height": Column(kinds.altitude, "hght gph heightasl heightmsl"),
+    "longitude": Column(kinds.longitude, "lon", _DEGREES_OF_ARC),
+    "distance": Column(kinds.distance, "range x dist"),
+    "elevation": Column(kinds.elevation, "elev terrain ground altitude alt height z"),
+    "cn2": Column(kinds.cn2, "cnsquared"),
+    "cn2_integral": Column(kinds.cn2_integral, "cn2dh cn2dz j"),
+    "weight": Column(kinds.number, "weights fraction cn2weight cn2weights cn2fraction"),
+    "wind_speed": Column(kinds.speed, "wind speed spd ws wsms wspd windspd wsmsswvt windvelocity"),
+    "seeing": Column(kinds.seeing.but(positive=False), guesses=_ARCSECONDS),
+    "free_seeing": Column(
+        kinds.seeing.but(positive=False), "mass massseeing faseeing", _ARCSECONDS
+    ),
+    "theta0": Column(kinds.seeing, "isoplanaticangle", _ALWAYS_ASK),
+    "tau0": Column(kinds.duration, "coherencetime", _ALWAYS_ASK),
+    "dimm_seeing": Column(kinds.seeing, "dimm totalseeing", _ARCSECONDS),
+    "zenith": Column(kinds.zenith, "zenithangle zenithdistance", _DEGREES_OF_ARC),
+    "wind_direction": Column(
+        kinds.direction, "dir wd wdir winddir direction winddird1wvt", _DEGREES_OF_ARC
+    ),
+    "air_temperature": Column(
+        kinds.temperature,
+        "t ta tair temp temperature airtemp airt airtc atmp drybulb",
+        _TEMPERATURES,
+    ),
+    "water_temperature": Column(
+        kinds.temperature,
+        "sst tw twater tsea wtmp watertemp seatemp seatemperature seasurfacetemperature",
+        _TEMPERATURES,
+    ),
+    "dew_point": Column(kinds.temperature, "td dewp dewpt dewpointtemperature", _TEMPERATURES),
+    "relative_humidity": Column(kinds.humidity, "rh rhum humidity relhum relhumidity", _HUMIDITIES),
+    "pressure": Column(
+        kinds.pressure,
+        "p pres press bp bpmbar bpmb airpressure stationpressure barometricpressure",
+        _PRESSURES,
+    ),
+    "sea_level_pressure": Column(kinds.pressure, "slp mslp qnh", _PRESSURES),
+    "irradiance": Column(
+        kinds.irradiance,
+        "ghi rad solar slrw swin radiation solarradiation solarirradiance globalradiation",
+    ),
+    "cloud_cover": Column(kinds.fraction, "cloud clouds cloudiness cc tcc skycover", _CLOUD_COVERS),
+    "mixing_height": Column(kinds.mixing_height, "zi blh pblh"),
+    "measured_cn2": Column(kinds.cn2),
+    "ct2": Column(kinds.ct2),
+    "friction_velocity": Column(kinds.friction_velocity, "ustar"),
+    "temperature_difference": Column(kinds.temperature_difference, "deltat dt"),
+    "surface_minus_air": Column(kinds.temperature_difference),
+    "log_intensity_variance": Column(kinds.intensity_variance, "varlni sigma2lni lnivariance"),
+    "intensity_variance": Column(kinds.intensity_variance, "scintillationindex"),
+    "elapsed": Column(kinds.duration.but(low=-math.inf), "seconds elapsedtime"),
+    "temperature": Column(
+        kinds.thermometer_signal,
+        "t ts t1 temp tsonic sonictemperature airtemperature",
+        _TEMPERATURES,
+    ),
+    "second_temperature": Column(kinds.thermometer_signal, "t2 temperature2", _TEMPERATURES),
+    "wind_u": Column(_WIND_COMPONENT, "u ux"),
+    "wind_v": Column(_WIND_COMPONENT, "v uy"),
+    "wind_w": Column(_WIND_COMPONENT, "w uz"),
+    "diagnostic": Column(None, "diag diagcsat diagsonic"),
+}
+_INDEX = Column(kinds.number.but(low=-math.inf))
+
+
+def column_named(name: str) -> Column:
+    """Any other name is that of a scintillation index, which each instrument chooses."""
+    return COLUMNS.get(name, _INDEX)
+
+
+def kind_of(name: str) -> Kind:
+    """The kind of quantity in a column of numbers."""
+    kind = column_named(name).kind
+    assert kind is not None, "a text column has no values"
+    return kind

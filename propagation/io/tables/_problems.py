@@ -1,0 +1,73 @@
+"""What is wrong with the rows of a table, and the report of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from propagation._errors import InputError, warn
+from propagation._flags import BAD_LINE, Flag, add_flag, no_flags
+from propagation.units import Array
+
+_LINES_LISTED = 5
+
+
+@dataclass(frozen=True)
+class _Problem:
+    rows: Array
+    """True for each row that has it."""
+    wording: str
+    example: str
+    fatal: bool
+    """Whether a file that has it in every row is refused."""
+
+    def message(self, file: str, lines: Array) -> str:
+        example = f" ({self.example})" if self.example else ""
+        return f"{file}, {_listed(lines[self.rows])}: {self.wording}{example}"
+
+    def flags(self, lines: Array) -> Array:
+        flags = no_flags(len(lines))
+        flags[self.rows] = [
+            Flag(BAD_LINE, f"line {line}: {self.wording}") for line in lines[self.rows].tolist()
+        ]
+        return flags
+
+
+class Problems:
+    """The faults that have been found in a table's rows, in the order of finding."""
+
+    def __init__(self, row_count: int) -> None:
+        self._problems: list[_Problem] = []
+        self._broken = np.zeros(row_count, bool)
+
+    def add(self, rows: Array, wording: str, example: str = "", fatal: bool = True) -> None:
+        """Note a fault where `rows` is true. No more is said of a row that is already broken."""
+        rows = rows & ~self._broken
+        if rows.any():
+            self._problems.append(_Problem(rows, wording, example, fatal))
+
+    def add_broken(self, surplus: Array) -> None:
+        """Note the rows that have `surplus` cells too many, or too few where it is negative."""
+        for count in np.unique(surplus[surplus != 0]):
+            amount = "few" if count < 0 else "many"
+            self.add(surplus == count, f"too {amount} values, by {abs(count)}")
+        self._broken |= surplus != 0
+
+    def report(self, file: str, lines: Array, *, strict: bool, refuse_all_bad: bool) -> Array:
+        """Warn of each fault, or refuse the file for it; then give each row's flag."""
+        for problem in self._problems:
+            leaves_no_row = problem.fatal and (problem.rows | self._broken).all()
+            if strict or (refuse_all_bad and leaves_no_row):
+                raise InputError(problem.message(file, lines))
+            warn(problem.message(file, lines))
+        flags = no_flags(len(lines))
+        for problem in self._problems:
+            add_flag(flags, problem.rows, problem.flags(lines))
+        return flags
+
+
+def _listed(lines: Array) -> str:
+    if len(lines) == 1:
+        return f"line {lines[0]}"
+    listed = ", ".join(map(str, lines[:_LINES_LISTED]))
+    unlisted = len(lines) - _LINES_LISTED
+    return f"lines {listed} and {unlisted:,} more" if unlisted > 0 else f"lines {listed}"

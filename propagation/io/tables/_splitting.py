@@ -1,0 +1,63 @@
+"""Splitting lines of text into cells."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+
+ALIGNED = "  "
+"""The delimiter of a table whose headings have spaces in them, and wider gaps between them."""
+DELIMITERS = (",", ";", "\t", "|", ALIGNED, " ")
+
+_COMMENT_MARKS = ("#", "//", "!", "```")
+_QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s*\[[^\]]*\]|\s+\([^\s]*\))?)')
+"""A word keeps the bracketed unit that follows it."""
+_DATE_AND_CLOCK = re.compile(r"(\d[-/.]\d+) +(\d+:\d\S*(?: [AP]M)?)")
+_CLOCK_AND_HALF_DAY = re.compile(r"(\x00\S+) ([AP]M)")
+
+
+def split_lines(lines: Sequence[str], delimiter: str, width: int = 0) -> Iterator[list[str]]:
+    """The cells of each line. A quote never runs on into the next line.
+
+    `width` is the number of cells to expect, where the headings have already shown it.
+    """
+    by_spaces = not delimiter.strip(" ")
+    for line in lines:
+        if by_spaces:
+            yield _words(line.strip(), delimiter, width)
+        elif '"' in line and (line.count(delimiter) != width - 1 or '""' in line):
+            yield next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        else:
+            yield line.replace('"', "").split(delimiter)
+
+
+def _words(line: str, delimiter: str, width: int) -> list[str]:
+    if delimiter == ALIGNED and not width:
+        return re.split(r"\s{2,}", line)
+    words = line.split()
+    if len(words) == width and '"' not in line:
+        return words
+    # A date, its clock and AM or PM are one cell, so NUL stands in for the spaces between them.
+    line = _DATE_AND_CLOCK.sub("\\1\x00\\2", line)
+    line = _CLOCK_AND_HALF_DAY.sub("\\1\x00\\2", line)
+    cells = (quoted or word for quoted, word in _QUOTED_OR_WORD.findall(line))
+    return [cell.replace("\x00", " ") for cell in cells]
+
+
+def split_even_columns(
+    lines: list[str], delimiter: str, headings: list[str]
+) -> list[list[str]] | None:
+    """The cells of each column, split in one go; None if any line needs to be looked at alone."""
+    width = len(headings)
+    if any(line.count(delimiter) != width - 1 for line in lines):
+        return None
+    text = delimiter.join(lines)
+    headings_may_repeat = headings[0] and headings[0] in text
+    if '""' in text or headings_may_repeat:
+        return None
+    cells = text.replace('"', "").split(delimiter)
+    return [cells[index::width] for index in range(width)]
+
+
+def is_comment(line: str) -> bool:
+    """Whether a line starts with a comment mark. A spreadsheet's #N/A is a cell."""
+    return line.lstrip(' \t"').startswith(_COMMENT_MARKS) and not line.startswith("#N/A")

@@ -1,0 +1,106 @@
+"""Time zones, and the offset that each has at a reading of the clock."""
+
+import re
+from collections.abc import Callable
+from datetime import UTC, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from propagation._errors import Argument, InputError
+from propagation._times import EPOCH
+from propagation.io.tables._options import TableOptions
+from propagation.units import Array
+
+_OFFSET = re.compile(
+    r"(?:utc|gmt|z)?\s*(?:(?P<sign>[-+])(?P<hours>\d{1,2})(?::?(?P<minutes>\d\d))?)?"
+)
+_MOST_HOURS = 14
+_QUARTER_HOUR = 900
+
+
+def parse_zone(text: str) -> tzinfo:
+    """Read "UTC", an offset such as "-04:00" or "UTC-4", or a name such as "Europe/Amsterdam"."""
+    plain = str(text).strip().replace("−", "-")
+    signed = re.sub(r"^(?=\d)", "+", plain.lower())
+    try:
+        return fixed_zone(signed) or ZoneInfo(plain)
+    except (KeyError, ValueError, OSError):
+        raise InputError(
+            f"{text!r} is not known; give UTC, an offset such as -04:00, "
+            "or a name such as Europe/Amsterdam",
+            argument="timezone",
+        ) from None
+
+
+def fixed_zone(text: str) -> tzinfo | None:
+    """The zone of lower-case text such as "z" or "utc-4"; None if it is no offset."""
+    parts = _OFFSET.fullmatch(text) if text else None
+    if not parts:
+        return None
+    hours, minutes = int(parts["hours"] or 0), int(parts["minutes"] or 0)
+    if hours > _MOST_HOURS or minutes > 59:
+        return None
+    offset = timedelta(hours=hours, minutes=minutes)
+    if not offset:
+        return UTC
+    return timezone(-offset if parts["sign"] == "-" else offset)
+
+
+def zone_offsets(clock: Array, options: TableOptions, place: Callable[[int], str]) -> Array:
+    """The offset of the options' zone at each clock reading, both in seconds.
+
+    `place` names a reading in a message.
+    """
+    zone = parse_zone(str(options.timezone))
+    if isinstance(zone, timezone):
+        return np.full(clock.shape, zone.utcoffset(None).total_seconds())
+    before, after = _offsets_about_a_change(clock, zone)
+    skipped = before < after
+    if skipped.any():
+        raise InputError(
+            f"{place(int(np.argmax(skipped)))}: daylight saving skips this time in "
+            f"{options.timezone}; if the clock kept one offset all year, give that as ",
+            Argument("timezone"),
+        )
+    repeated = np.flatnonzero(before > after)
+    return np.where(_is_second_pass(clock, repeated, options, place), after, before)
+
+
+def _offsets_about_a_change(clock: Array, zone: tzinfo) -> tuple[Array, Array]:
+    """The offsets before and after the clocks change; the same, for a reading outside a change."""
+    # Clocks change on a quarter of an hour, so one look-up serves each quarter.
+    quarters, quarter_of_row = np.unique(clock // _QUARTER_HOUR, return_inverse=True)
+    starts = [EPOCH + timedelta(seconds=_QUARTER_HOUR * number) for number in quarters]
+
+    def offsets(fold: int) -> Array:
+        by_quarter = [zone.utcoffset(start.replace(fold=fold)) for start in starts]
+        return np.array(by_quarter, "m8[s]").astype(float)[quarter_of_row]
+
+    return offsets(fold=0), offsets(fold=1)
+
+
+def _is_second_pass(
+    clock: Array, repeated: Array, options: TableOptions, place: Callable[[int], str]
+) -> Array:
+    """Which of the `repeated` rows were read after the clocks went back."""
+    second_pass = np.full(clock.shape, options.repeated_hour == "second")
+    if not repeated.size:
+        return second_pass
+    direction = 1 if clock[-1] >= clock[0] else -1
+    steps_back = np.count_nonzero(direction * np.diff(clock) <= 0)
+    in_order = steps_back <= 1 + len(repeated) // 2
+    run_starts = np.flatnonzero(np.diff(repeated) > 1) + 1
+    for run in np.split(repeated, run_starts):
+        # In a file that is in order, the clock is seen to go back once in each repeated hour.
+        rows = run[::direction]
+        turns = np.flatnonzero(np.diff(clock[rows]) <= 0)
+        if turns.size == 1 and in_order:
+            second_pass[rows] = np.arange(rows.size) > turns[0]
+        elif options.repeated_hour is None:
+            raise InputError(
+                f"{place(rows[0])}: daylight saving repeats this time in {options.timezone}; give ",
+                Argument("repeated_hour", "first"),
+                " or second",
+            )
+    return second_pass
