@@ -8,9 +8,9 @@ from typing import Any
 
 from propagation._errors import Argument, InputError, warn
 from propagation.constants import FREE_ATMOSPHERE
-from propagation.io.formats import is_maunakea, read_format
+from propagation.io.formats import is_maunakea, open_content
 from propagation.io.loaders._indices import as_record
-from propagation.io.loaders._profiles import PROFILE_NAMES, as_series, holds_profile, recognised
+from propagation.io.loaders._profiles import PROFILE_NAMES, as_series, holds_profile
 from propagation.io.tables import File, Source, Table, TableOptions, is_file, open_table
 from propagation.studies import ProfileSeries, Record, Sounding, SoundingModel
 from propagation.studies.site import MEASURES
@@ -118,9 +118,7 @@ def read_site(
 def _content(
     source: Source, options: TableOptions
 ) -> Table | Record | ProfileSeries | list[Sounding]:
-    content = read_format(source, ("profiles", "soundings", "seeing"), _NAMES, options)
-    if not isinstance(content, Table | Record | ProfileSeries | list):
-        return recognised(source, _NAMES, options)
+    content = open_content(source, ("profiles", "soundings", "seeing"), _NAMES, options)
     # Maunakea's MASS and DIMM write the same lines, so only the name tells whose seeing it is.
     if isinstance(content, Table) and "seeing" in content and _is_bare_seeing(source):
         content.rename("seeing", _column_by_file_name(source.name))
