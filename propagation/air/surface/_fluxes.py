@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import astropy.units as u
 import numpy as np
 
-from propagation._checks import check_shapes, common_shape, optional_si
+from propagation._checks import check_shapes, common_shape, implausible, optional_si
 from propagation._flags import MISSING_INPUT, Flag, add_flag, flagged
 from propagation.air._refractivity import cn2_from_ct2
 from propagation.air._thermodynamics import density, volumetric_heat_capacity
@@ -29,9 +29,13 @@ CALM = 0.3
 _HUMIDITY_RATIO, _CORRELATION = 0.8, 0.8
 _VAPOUR_BUOYANCY = 0.61
 """The relative rise of the virtual temperature for each unit of specific humidity."""
-_TEMPERATURE_SCALE = kinds.temperature_scale.but(difference=True)
+_ANY_TEMPERATURE_SCALE = Kind(
+    "a temperature scale", u.K, low=-np.inf, infinite=True, difference=True
+)
+"""T* is a flux over u*, so in a calm it has no bound. That spoils one row, not the whole record."""
 _HUMIDITY_SCALE = Kind("a humidity scale", u.one, low=-0.05, high=0.05, likely=("g/kg",))
 _NO_FRICTION = Flag("no-friction", "the friction velocity is zero, where similarity fails")
+_IMPOSSIBLE_SCALE = Flag("impossible", "the temperature scale is impossible")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -112,7 +116,8 @@ class SurfaceFluxes:
     flag : array of Flag
         For each row, where the model had to be helped or was out of its range; or an empty flag.
         The codes are "calm", "very-stable" and "wind-speed-out-of-range" from `overwater`, "calm"
-        and "floor" from `overland`, "no-friction" from `from_scales`, and "missing-input".
+        and "floor" from `overland`, "no-friction" and "impossible" from `from_scales`, and
+        "missing-input".
     """
 
     _similarity_scales: Scales
@@ -140,6 +145,7 @@ class SurfaceFluxes:
             u*. A row where it is zero is NaN, and flagged.
         temperature_scale : quantity-like [K]
             T* = −H / (ρ cp u*), for a sensible heat flux H. It is negative where heat flows upward.
+            A row where it is beyond ±100 K is NaN, and flagged.
         air_temperature : quantity-like [K]
             T.
         pressure : quantity-like [Pa]
@@ -167,7 +173,7 @@ class SurfaceFluxes:
         """
         core, reasons = similarity_named(similarity), checked_reasons(flags)
         friction = to_si(friction_velocity, "friction_velocity", kinds.friction_velocity)
-        scale = to_si(temperature_scale, "temperature_scale", _TEMPERATURE_SCALE)
+        scale = to_si(temperature_scale, "temperature_scale", _ANY_TEMPERATURE_SCALE)
         temperature = to_si(air_temperature, "air_temperature", kinds.temperature)
         pressure = to_si(pressure, "pressure", kinds.surface_pressure)
         humidity = optional_si(humidity_scale, "humidity_scale", _HUMIDITY_SCALE)
@@ -180,8 +186,10 @@ class SurfaceFluxes:
         )
         shape = common_shape(scales=shape, **shapes_of(reasons))
 
-        row_flags = flag_of_each_row({**reasons, _NO_FRICTION: friction == 0}, shape)
-        friction = np.where(friction == 0, np.nan, friction)
+        still, wild = friction == 0, implausible(scale, kinds.temperature_scale)
+        reasons |= {_NO_FRICTION: still, _IMPOSSIBLE_SCALE: wild & ~still}
+        row_flags = flag_of_each_row(reasons, shape)
+        friction = np.where(still | wild, np.nan, friction)
         buoyancy = scale if humidity is None else virtual_scale(scale, humidity, temperature)
         scales = Scales(
             core=core,

@@ -329,3 +329,15 @@ def test_fluxes_from_scales_count_humidity_in_the_buoyancy():
     fluxes = some_fluxes(temperature_scale=-0.1 * u.deg_C, humidity_scale=-0.2 * u.g / u.kg)
     close(fluxes.obukhov_length, 290 / (0.35 * 9.8) * 0.09 / (-0.1 - 6.1e-4 * 290 * 0.2), 1e-9)
     assert codes(some_fluxes(pressure=[1e5, np.nan]).flag) == [(), ("missing-input",)]
+
+
+def test_a_calm_spoils_only_its_own_row_of_the_scales():
+    fluxes = some_fluxes(friction_velocity=[0, 1e-3, 0.3], temperature_scale=[-np.inf, -170, 0.1])
+    assert codes(fluxes.flag) == [("no-friction",), ("impossible",), ()]
+    assert np.isnan(fluxes.cn2(3)).tolist() == [True, True, False]
+
+
+def test_neutral_air_from_scales_has_no_turbulence_at_the_ground(register):
+    register(air.SurfaceModel(lambda: some_fluxes(temperature_scale=0), [], gives_fluxes=True))
+    table = pr.studies.weather_table(Weather({"wind_speed": 5}), "mine", 3)
+    assert table["cn2"][0].value == 0 and np.isfinite(table["r0"][0])
