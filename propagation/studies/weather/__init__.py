@@ -9,6 +9,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_columns": ["NIGHT_PROFILES"],
         "_inputs": ["Inputs"],
         "_model": ["WeatherModel", "unused_settings", "wavelength_of"],
-        "_series": ["WeatherSeries", "series_along", "weather_series", "weather_table"],
+        "_series": ["series_along", "weather_series", "weather_table"],
+        "_titled": ["WeatherSeries"],
     },
 )

@@ -8,7 +8,7 @@ from ._inputs import Inputs as Inputs
 from ._model import WeatherModel as WeatherModel
 from ._model import unused_settings as unused_settings
 from ._model import wavelength_of as wavelength_of
-from ._series import WeatherSeries as WeatherSeries
 from ._series import series_along as series_along
 from ._series import weather_series as weather_series
 from ._series import weather_table as weather_table
+from ._titled import WeatherSeries as WeatherSeries

@@ -1,6 +1,6 @@
 """Weather to Cn², to a whole column, and to its effects, for every row."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import astropy.units as u
@@ -20,6 +20,7 @@ from propagation.studies.weather._calibration import (
 from propagation.studies.weather._columns import NIGHT_PROFILES, Anchor, Columns, whole_columns
 from propagation.studies.weather._model import WeatherModel, as_model, check_height, note_canopy
 from propagation.studies.weather._run import Run, run_model
+from propagation.studies.weather._titled import WeatherSeries
 from propagation.units import CN2, Quantity, QuantityLike, kinds
 
 if TYPE_CHECKING:
@@ -27,15 +28,6 @@ if TYPE_CHECKING:
 
 _UNLIKE_CALIBRATION = Flag("unlike-calibration", "the weather is unlike any in the calibration")
 _NOT_CALIBRATED = Flag("not-calibrated", "this profile does not pass through the calibrated Cn2")
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class WeatherSeries(ProfileSeries):
-    """The `ProfileSeries` that `weather_series` gives, with what a figure's titles say of it."""
-
-    model_name: str = field(default="", repr=False)
-    where: str = field(default="", repr=False)
-    """The height of the column `cn2` in words, and whether it is calibrated."""
 
 
 def weather_series(

@@ -76,6 +76,7 @@ def test_a_calibration_can_be_replaced_and_pickled():
 
 def test_the_figure_of_some_rows_keeps_its_titles():
     series = weather_series(Weather({"wind_speed": WIND, "irradiance": 0}), "ryznar", 3)
+    assert repr(series).startswith("ProfileSeries(profile=")
     figure = plots.weather_figure(series[:10])
     assert figure.get_suptitle() == "ryznar model" and figure.axes[0].get_title() == "At 3 m"
     plain = pr.studies.ProfileSeries(series.profile, columns=series.columns)
