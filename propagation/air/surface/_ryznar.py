@@ -6,11 +6,11 @@ import numpy as np
 
 from propagation._checks import check_shapes, optional_si
 from propagation._flags import MISSING_INPUT, Flag
-from propagation.air.surface._estimate import SurfaceEstimate, shape_of_estimate
+from propagation.air.surface._estimate import SurfaceEstimate
 from propagation.air.surface._model import SurfaceModel
 from propagation.air.surface._reasons import flag_of_each_row
 from propagation.air.surface._run import out_of_range_code
-from propagation.units import Array, Quantity, QuantityLike, kinds, to_si
+from propagation.units import CN2, Array, Quantity, QuantityLike, kinds, to_si
 
 _HEIGHT = 4.0
 """m. Both regressions give Cn² here, from the wind at 10 m."""
@@ -108,10 +108,9 @@ def ryznar(
         "wind_height": to_si(wind_height, "wind_height", kinds.sensor_height),
     }
     cloud = optional_si(cloud_cover, "cloud_cover", kinds.fraction)
-    check_shapes(**weather, cloud_cover=cloud)
-    estimate = _regressions(**weather, cloud_cover=cloud)
-    flags = flag_of_each_row(estimate.flags, shape_of_estimate(estimate))
-    return RyznarEstimate(estimate.cn2, estimate.day[()], flags[()])
+    shape = check_shapes(**weather, cloud_cover=cloud)
+    cn2, day, reasons = _regressions(**weather, cloud_cover=cloud)
+    return RyznarEstimate(cn2 * CN2, day, flag_of_each_row(reasons, shape)[()])
 
 
 def wind_at_10m(wind_speed: Array, height: Array, day: Array | bool) -> Array:
@@ -121,7 +120,8 @@ def wind_at_10m(wind_speed: Array, height: Array, day: Array | bool) -> Array:
 
 def _regressions(
     *, wind_speed: Array, irradiance: Array, wind_height: Array, cloud_cover: Array | None
-) -> SurfaceEstimate:
+) -> tuple[Array, Array, dict[Flag, Array]]:
+    """Cn² at 4 m, where it is day, and the rows that each flag applies to."""
     sun, day = irradiance / _LANGLEY_PER_MINUTE, irradiance > _DARK
     wind = wind_at_10m(wind_speed, wind_height, day)
     cn_by_day = _CN_UNIT * (_cubic(_SUN_CUBIC, sun) + _cubic(_WIND_CUBIC, wind))
@@ -130,14 +130,19 @@ def _regressions(
     cn2 = np.where(np.isnan(sun), np.nan, cn2)
 
     cloudy = False if cloud_cover is None else cloud_cover > _MOSTLY_CLEAR
-    flags = {
+    reasons = {
         _SUN_UNFITTED: day & _outside(sun, *_FITTED_SUN),
         _WIND_UNFITTED: day & _outside(wind, *_FITTED_WIND),
         _CLOUDY_NIGHT: ~day & cloudy,
         _AT_FLOOR: cn2 < _FLOOR,
         MISSING_INPUT: np.isnan(cn2),
     }
-    return SurfaceEstimate(np.maximum(cn2, _FLOOR), height=_HEIGHT, day=day, flags=flags)
+    return np.maximum(cn2, _FLOOR), day, reasons
+
+
+def _estimate(**inputs: Array) -> SurfaceEstimate:
+    cn2, day, reasons = _regressions(**inputs)
+    return SurfaceEstimate(cn2, height=_HEIGHT, day=day, flags=reasons)
 
 
 def _cubic(coefficients: tuple[float, float, float, float], x: Array) -> Array:
@@ -151,7 +156,7 @@ def _outside(values: Array, low: float, high: float) -> Array:
 
 # Its ranges hold by day only, and for the wind at 10 m, so it flags them itself.
 MODEL = SurfaceModel(
-    _regressions,
+    _estimate,
     needs=("wind_speed", "irradiance", "wind_height"),
     optional=("cloud_cover",),
     source="Ryznar and Bartlo (1986), AFGL-TR-86-0013, eqs. 13, 16, 19 and 20",
