@@ -88,13 +88,24 @@ def bin_levels(levels: Levels, binning: Binning) -> Bins:
     start = np.fmax(np.fmin.reduce(measured_at, axis=1), 0)
     reach = np.minimum(np.fmax.reduce(measured_at, axis=1), HIGHEST_BIN) - start
     count = np.maximum(np.nan_to_num(reach / size + _ROUNDING), 0).astype(int)
+    air, tropopause = _binned_air(levels, start, count, size)
+
+    has_data = (count > 0) & ~np.isnan(air.pressure[:, 0])
+    filled = np.arange(air.height.shape[1]) < count[:, None]
+    cn2 = np.where(filled, _modelled_cn2(binning.model, air), 0.0)
+    cn2[~has_data] = np.nan
+    if (cn2 < 0).any():
+        raise InputError(f"the sounding model from {binning.model.source} gives a negative Cn²")
+    return Bins(size, start, count, has_data, cn2, air.wind_speed, tropopause)
+
+
+def _binned_air(levels: Levels, start: Array, count: Array, size: float) -> tuple[BinnedAir, Array]:
+    """The air in as many bins as the tallest column fills, and each column's tropopause in m."""
     index = np.arange(max(count.max(), 1))
     edges = start[:, None] + size * np.arange(index.size + 1)
-
+    wind_speed, shear = _wind_and_shear(levels, edges, size)
     temperature = _interpolate(levels.height, levels.temperature, edges)
     log_pressure = _interpolate(levels.height, np.log(levels.pressure), edges)
-    east = _interpolate(levels.height, levels.east, edges)
-    north = _interpolate(levels.height, levels.north, edges)
     tropopause = tropopause_edge(temperature, log_pressure, count, size)
     air = BinnedAir(
         height=edges[:, :-1] + size / 2,
@@ -102,17 +113,20 @@ def bin_levels(levels: Levels, binning: Binning) -> Bins:
         temperature=_middle(temperature),
         pressure=np.exp(_middle(log_pressure)),
         temperature_gradient=np.diff(temperature) / size,
-        wind_speed=np.sqrt(_middle(east) ** 2 + _middle(north) ** 2),
-        shear=np.nan_to_num(np.sqrt(np.diff(east) ** 2 + np.diff(north) ** 2)) / size,
+        wind_speed=wind_speed,
+        shear=shear,
         above_tropopause=index >= tropopause[:, None],
     )
+    return air, start + size * tropopause
 
-    has_data = (count > 0) & ~np.isnan(log_pressure[:, 0])
-    cn2 = np.where(index < count[:, None], _modelled_cn2(binning.model, air), 0.0)
-    cn2[~has_data] = np.nan
-    if (cn2 < 0).any():
-        raise InputError(f"the sounding model from {binning.model.source} gives a negative Cn²")
-    return Bins(size, start, count, has_data, cn2, air.wind_speed, start + size * tropopause)
+
+def _wind_and_shear(levels: Levels, edges: Array, size: float) -> tuple[Array, Array]:
+    east = _interpolate(levels.height, levels.east, edges)
+    north = _interpolate(levels.height, levels.north, edges)
+    speed = np.sqrt(_middle(east) ** 2 + _middle(north) ** 2)
+    shear = np.sqrt(np.diff(east) ** 2 + np.diff(north) ** 2) / size
+    shear[np.isnan(shear)] = 0
+    return speed, shear
 
 
 def _modelled_cn2(model: GradientModel, air: BinnedAir) -> Array:
@@ -142,4 +156,5 @@ def _interpolate(height: Array, values: Array, wanted: Array) -> Array:
     shift = _COLUMN_SPACING * np.arange(len(height))[:, None]
     within_column = np.clip(wanted, lowest, highest)
     interpolated = np.interp(within_column + shift, (height + shift)[known], values[known])
-    return np.where(np.isnan(lowest), np.nan, interpolated)
+    interpolated[~known.any(axis=1)] = np.nan
+    return interpolated

@@ -48,7 +48,10 @@ def chunk_results(
     for start in range(0, count, _COLUMNS_AT_ONCE):
         rows = slice(start, start + _COLUMNS_AT_ONCE)
         some = {name: values[rows] for name, values in columns.items()}
-        for name, values in _zenith_effects(bins_of(some, pressure, binning)).items():
+        # The last bins live until the next are made. Otherwise the allocator hands the memory back
+        # to the system on each round, and fetching it again doubles the time.
+        bins = bins_of(some, pressure, binning)
+        for name, values in _zenith_effects(bins).items():
             results[name][rows] = values
     shape = chunk["temperature"].shape[:-1]
     return tuple(values.reshape(shape) for values in results.values())

@@ -29,7 +29,7 @@ class GridSummary:
     ----------
     columns : int
         How many columns were computed, counting every time.
-    sample : dict of str to Quantity
+    sample : dict of str to Quantity [arcsec, rad or s]
         Flat arrays of `seeing` and `free_seeing` in arcsec, `theta0` in rad and `tau0` in s. They
         hold every column, or beyond two million, those at evenly spaced places.
     mean : xarray.Dataset
@@ -57,7 +57,7 @@ class GridSummary:
 
         Returns
         -------
-        dict of str to Quantity
+        dict of str to Quantity [arcsec, rad or s]
             The names and units are those of `sample`. Columns that are NaN are left out.
         """
         middle = PERCENTILES.index(50)
