@@ -6,10 +6,11 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
         "_boundary_layer": ["Kaimal", "KukharetsTsvang", "SurfaceLayer", "TofstedBoundaryLayer"],
-        "_catalogue": ["named", "names"],
+        "_catalogue": ["PROFILES", "named", "names"],
         "_column": ["Column", "TofstedColumn"],
         "_function": ["FromFunction"],
         "_measured": ["Layers", "Tabulated"],
+        "_model": ["Parameters"],
         "_profile": ["Profile", "Scaled", "Sum"],
         "_simple": ["Constant", "PowerLaw"],
         "_slabs": ["Slabs"],

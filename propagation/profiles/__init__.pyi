@@ -2,6 +2,7 @@ from ._boundary_layer import Kaimal as Kaimal
 from ._boundary_layer import KukharetsTsvang as KukharetsTsvang
 from ._boundary_layer import SurfaceLayer as SurfaceLayer
 from ._boundary_layer import TofstedBoundaryLayer as TofstedBoundaryLayer
+from ._catalogue import PROFILES as PROFILES
 from ._catalogue import named as named
 from ._catalogue import names as names
 from ._column import Column as Column
@@ -9,6 +10,7 @@ from ._column import TofstedColumn as TofstedColumn
 from ._function import FromFunction as FromFunction
 from ._measured import Layers as Layers
 from ._measured import Tabulated as Tabulated
+from ._model import Parameters as Parameters
 from ._profile import Profile as Profile
 from ._profile import Scaled as Scaled
 from ._profile import Sum as Sum

@@ -1,21 +1,26 @@
 """Whole columns, from the ground to 30 km."""
 
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from propagation._batch import Rows
-from propagation._checks import all_to_si, common_shape
+from propagation._checks import check_shapes, common_shape
 from propagation._errors import InputError, RangeWarning, warn
 from propagation.air import SIMILARITY, ct2_from_cn2
 from propagation.air.similarity import Ct2Measurement, ct2_shape, reciprocal
 from propagation.air.surface import CALM, check_above_roughness
 from propagation.constants import SEA_LEVEL_PRESSURE
-from propagation.profiles._boundary_layer import above_inversion, inversion_cuts, inversion_peak
+from propagation.profiles._boundary_layer import (
+    NEAR_GROUND,
+    THROUGH_INVERSION,
+    above_inversion,
+    inversion_peak,
+)
 from propagation.profiles._measured import Layers
-from propagation.profiles._model import merged_cuts
-from propagation.profiles._profile import Profile
+from propagation.profiles._model import Heights, Parameters, merged_cuts
+from propagation.profiles._profile import ZERO_ABOVE, HeightRange, Profile
 from propagation.profiles._standard import (
     FREE_ATMOSPHERE_CUTS,
     FREE_ATMOSPHERE_TOP,
@@ -24,7 +29,20 @@ from propagation.profiles._standard import (
     log_smoothed_clear1,
 )
 from propagation.profiles._wind import Wind
-from propagation.units import Array, QuantityLike, Shape, kinds
+from propagation.units import Array, QuantityLike, Shape, kinds, to_si
+
+_LAPSE_RATE = 6.455e-3
+"""K/m: the fall of temperature with height in Tofsted and others (2006), for eq. 45."""
+_COLDEST = 50
+"""K: a floor which keeps that temperature positive at any height."""
+_PRESSURE_SCALE_HEIGHT = 8e3
+"""m: the pressure falls by a factor of e over it."""
+_DAY_DEVIATION, _NIGHT_DEVIATION = 0.4, 0.5
+"""The standard deviations of log10 Cn² about its mean."""
+
+_THROUGH_BLEND = np.append(THROUGH_INVERSION, [2.0, 2.8, 3.6, 5])
+"""Multiples of the mixing height that resolve the day's peak and the night's blend."""
+_FIXED_CUTS = merged_cuts(NEAR_GROUND, FREE_ATMOSPHERE_CUTS, 1e3 * np.array([6, 8.2]))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,7 +50,16 @@ class Column(Profile):
     """Any boundary-layer profile, continued by `upper`: by default, Tofsted's smoothed CLEAR I.
 
     It is exactly `lower` up to `fade_start`, and exactly `upper` from `fade_end`.
-    Between them the one fades smoothly into the other.
+    At a fraction x of the way between them, `upper` has the share x² (3 − 2x).
+
+    Parameters
+    ----------
+    lower : Profile
+        One continuous profile: not layers, a sum or a multiple.
+    fade_start, fade_end : quantity-like [m]
+        The heights between which the one fades into the other. Equal heights make a step.
+    upper : Profile
+        One continuous profile, which also gives the column its top and any wind.
     """
 
     lower: Profile
@@ -41,7 +68,7 @@ class Column(Profile):
     upper: Profile = field(default_factory=SmoothedClear1, kw_only=True)
 
     source = "Tofsted and others (2006), eq. 44, above the given boundary layer"
-    outside = "Above, Cn² is zero."
+    outside = ZERO_ABOVE
     parameter_kinds: ClassVar = {"fade_start": kinds.height, "fade_end": kinds.height}
 
     def __post_init__(self) -> None:
@@ -63,25 +90,39 @@ class Column(Profile):
     def _own_wind(self) -> Wind | None:
         return self.upper._own_wind
 
-    def _range(self) -> tuple[float, Array | float]:
-        return 0.0, self.upper._range()[1]
+    def cn2_at(self, height: Array, parameters: Parameters) -> Array:
+        rows, start, end = parameters._rows_in_hand, parameters.fade_start, parameters.fade_end
+        across = np.clip((height - start) / np.maximum(end - start, 1e-9), 0, 1)
+        upper_share = across**2 * (3 - 2 * across)
+        # Each part is asked only for heights at which it counts; it may be infinite elsewhere.
+        reach = np.minimum(self.lower._ceiling(height, rows), end)
+        lower = self.lower._cn2(np.minimum(height, reach), rows) * (height <= reach)
+        upper = self.upper._cn2(np.maximum(height, start), rows)
+        return lower * (1 - upper_share) + upper * upper_share
 
-    def _cn2(self, z: Array, rows: Rows) -> Array:
-        start, end = rows(self.fade_start), rows(self.fade_end)
-        across = np.clip((z - start) / np.maximum(end - start, 1e-9), 0, 1)
-        share = across**2 * (3 - 2 * across)
-        reach = np.minimum(self.lower._ceiling(z, rows), end)
-        lower = self.lower._cn2(np.minimum(z, reach), rows) * (z <= reach)
-        return lower * (1 - share) + self.upper._cn2(np.maximum(z, start), rows) * share
+    def height_range(self, parameters: Parameters) -> HeightRange:
+        _, top = self.upper._range()
+        return 0.0, top
 
-    def _breaks(self) -> Array:
-        return np.stack(np.broadcast_arrays(self.fade_start.value, self.fade_end.value), axis=-1)
+    def step_heights(self, parameters: Parameters) -> Heights:
+        return [parameters.fade_start, parameters.fade_end]
 
     def _cuts(self, rows: Rows) -> Array:
         end = rows(self.fade_end)[..., None]
         ceiling = self.lower._ceiling(np.zeros(()), rows)[..., None]
-        lower = np.minimum(merged_cuts(self.lower._cuts(rows), ceiling), end)
-        return merged_cuts(lower, rows.table(self._breaks()), self.upper._cuts(rows))
+        lower = np.minimum(self.lower._all_cuts(rows), end)
+        return merged_cuts(lower, np.minimum(ceiling, end), self.upper._all_cuts(rows))
+
+
+class _Blend(NamedTuple):
+    """The parts of Tofsted's column at some heights."""
+
+    boundary_layer: Array
+    """log10 of the boundary layer's Cn², less a constant."""
+    share: Array
+    """The boundary layer's weight in the blend of the logarithms."""
+    free_atmosphere: Array
+    """log10 Cn² of smoothed CLEAR I."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,9 +134,14 @@ class TofstedColumn(Profile):
 
     Parameters
     ----------
-    cn2, height : quantity-like
-        The log-mean Cn² at one height in the surface layer.
-    obukhov_length, mixing_height : quantity-like [m]
+    cn2 : quantity-like [m^-2/3]
+        The log-mean Cn² at `height`.
+    height : quantity-like [m]
+        The reference height, in the surface layer.
+    obukhov_length : quantity-like [m]
+        Negative in unstable air, and positive in stable air.
+    mixing_height : quantity-like [m]
+        zᵢ, the height of the daytime inversion.
     temperature : quantity-like [K]
         At the ground.
     mean : bool
@@ -116,7 +162,7 @@ class TofstedColumn(Profile):
     mean: bool = field(default=False, kw_only=True)
 
     source = "Tofsted and others (2006), eqs. 28 and 44 to 51"
-    outside = "Above, Cn² is zero."
+    outside = ZERO_ABOVE
     parameter_kinds: ClassVar = {
         "cn2": kinds.cn2,
         "height": kinds.sensor_height,
@@ -139,20 +185,59 @@ class TofstedColumn(Profile):
         roughness: QuantityLike = 0.05,
         mean: bool = False,
     ) -> "TofstedColumn":
-        """Find the Obukhov length from Cn², wind and temperature at one height (section 4.2)."""
-        expected = {
-            "cn2": kinds.cn2,
-            "height": kinds.sensor_height,
-            "wind_speed": kinds.surface_wind,
-            "temperature": kinds.temperature,
-            "pressure": kinds.surface_pressure,
-            "roughness": kinds.roughness,
-        }
-        value, z, wind, kelvin, pascal, z0 = all_to_si(expected, locals()).values()
+        """Make the column from Cn², wind and temperature at one height.
+
+        The Obukhov length is the one at which similarity theory gives that Cn² in that wind. In
+        stable air there may be none; the closest is then taken, with a `RangeWarning`.
+
+        Parameters
+        ----------
+        cn2 : quantity-like [m^-2/3]
+            The log-mean Cn² at `height`.
+        height : quantity-like [m]
+            Of the measurements.
+        wind_speed : quantity-like [m/s]
+            At `height`.
+        temperature : quantity-like [K]
+            Of the air.
+        stable : bool, or array of bool
+            Whether the air is stable, which Cn² alone cannot tell.
+        mixing_height : quantity-like [m]
+            zᵢ, the height of the daytime inversion.
+        pressure : quantity-like [Pa]
+            At the ground.
+        roughness : quantity-like [m]
+            The roughness length.
+        mean : bool
+            Give the mean, not the log-mean.
+
+        Returns
+        -------
+        TofstedColumn
+            The column that passes through `cn2`.
+
+        References
+        ----------
+        Tofsted, O'Brien and Vaucher (2006), ARL-TR-3748, section 4.2.
+        """
+        measured = to_si(cn2, "cn2", kinds.cn2)
+        z = to_si(height, "height", kinds.sensor_height)
+        wind = to_si(wind_speed, "wind_speed", kinds.surface_wind)
+        kelvin = to_si(temperature, "temperature", kinds.temperature)
+        pascal = to_si(pressure, "pressure", kinds.surface_pressure)
+        z0 = to_si(roughness, "roughness", kinds.roughness)
+        check_shapes(
+            cn2=measured,
+            height=z,
+            wind_speed=wind,
+            temperature=kelvin,
+            pressure=pascal,
+            roughness=z0,
+        )
         check_above_roughness(z, z0, "height")
         zeta, _, impossible = Ct2Measurement(
             core=SIMILARITY["tofsted"],
-            ct2=ct2_from_cn2.si(value, kelvin, pascal),
+            ct2=ct2_from_cn2.si(measured, kelvin, pascal),
             height=z,
             wind=np.maximum(wind, CALM),
             wind_height=z,
@@ -167,30 +252,41 @@ class TofstedColumn(Profile):
             )
         return cls(cn2, height, z / zeta, mixing_height, temperature, mean=mean)
 
-    def _range(self) -> tuple[float, float]:
+    def cn2_at(self, height: Array, parameters: Parameters) -> Array:
+        # The boundary layer's level is the one at which the blend passes through the given value.
+        anchor = _blend(parameters.height, parameters)
+        log_given = np.log10(np.maximum(parameters.cn2, 1e-30))
+        from_above = (1 - anchor.share) * anchor.free_atmosphere
+        level = (log_given - from_above) / anchor.share - anchor.boundary_layer
+
+        boundary_layer, share, free_atmosphere = _blend(height, parameters)
+        log_cn2 = share * (level + boundary_layer) + (1 - share) * free_atmosphere
+        if np.any(self.mean):
+            deviation = np.where(parameters.obukhov_length < 0, _DAY_DEVIATION, _NIGHT_DEVIATION)
+            log_cn2 = log_cn2 + np.where(self.mean, np.log(10) * deviation**2 / 2, 0)
+        return 10**log_cn2
+
+    def height_range(self, parameters: Parameters) -> HeightRange:
         return 0.0, FREE_ATMOSPHERE_TOP
 
-    def _parts(self, z: Array, rows: Rows) -> tuple[Array, Array, Array]:
-        """In log10: the boundary layer's shape, its share, and the free atmosphere."""
-        depth, length = rows(self.mixing_height), rows(self.obukhov_length)
-        day = length < 0
-        shape = np.log10(ct2_shape(SIMILARITY["tofsted"], z, reciprocal(length)))
-        shape = shape + np.where(day, inversion_peak(z, depth) + above_inversion(z, depth), 0)
-        cooled = np.maximum(rows(self.temperature) - 6.455e-3 * z, 50)
-        shape = shape - 2 * z / 8e3 / np.log(10) - 4 * np.log10(cooled)
-        share = falling_sigmoid(np.where(day, z / 1e3 - 7, 3 * (z / depth - 1.5)))
-        return shape, share, log_smoothed_clear1(z)
-
-    def _cn2(self, z: Array, rows: Rows) -> Array:
-        shape, share, free = self._parts(rows(self.height), rows)
-        level = (np.log10(np.maximum(rows(self.cn2), 1e-30)) - (1 - share) * free) / share - shape
-        shape, share, free = self._parts(z, rows)
-        deviation = np.where(rows(self.obukhov_length) < 0, 0.4, 0.5) * self.mean
-        return 10 ** (share * (level + shape) + (1 - share) * free + np.log(10) * deviation**2 / 2)
+    def feature_heights(self, parameters: Parameters) -> Heights:
+        return np.multiply.outer(_THROUGH_BLEND, parameters.mixing_height)
 
     def _cuts(self, rows: Rows) -> Array:
-        depth = rows(self.mixing_height)
-        fading = depth[..., None] * np.array([2.0, 2.8, 3.6, 5])
-        return merged_cuts(
-            inversion_cuts(depth), fading, FREE_ATMOSPHERE_CUTS, 1e3 * np.array([6, 8.2])
-        )
+        return _FIXED_CUTS
+
+
+def _blend(height: Array, parameters: Parameters) -> _Blend:
+    """Tofsted and others (2006), eqs. 44 to 51, before the boundary layer is given its level."""
+    depth, length = parameters.mixing_height, parameters.obukhov_length
+    day = length < 0
+    log_ct2 = np.log10(ct2_shape(SIMILARITY["tofsted"], height, reciprocal(length)))
+    inversion = inversion_peak(height, depth) + above_inversion(height, depth)
+    log_ct2 = log_ct2 + np.where(day, inversion, 0)
+    # Cn² is in proportion to C_T² P² / T⁴.
+    log_pressure = -height / _PRESSURE_SCALE_HEIGHT / np.log(10)
+    temperature = np.maximum(parameters.temperature - _LAPSE_RATE * height, _COLDEST)
+    log_cn2 = log_ct2 + 2 * log_pressure - 4 * np.log10(temperature)
+    # The boundary layer gives way around 7 km by day, and around 1.5 zᵢ at night.
+    share = falling_sigmoid(np.where(day, height / 1e3 - 7, 3 * (height / depth - 1.5)))
+    return _Blend(log_cn2, share, log_smoothed_clear1(height))

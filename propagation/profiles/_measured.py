@@ -9,7 +9,8 @@ import numpy as np
 
 from propagation._batch import Rows
 from propagation._errors import InputError
-from propagation.profiles._profile import Departure, Profile
+from propagation.profiles._model import Heights, Parameters
+from propagation.profiles._profile import Departure, HeightRange, Profile
 from propagation.profiles._wind import Wind, WindTable
 from propagation.units import CN2, CN2_INTEGRAL, Array, QuantityLike, kinds
 
@@ -28,10 +29,17 @@ class Tabulated(Profile):
     Parameters
     ----------
     heights : quantity-like [m], (..., n)
-        In any order.
+        Two or more, above the ground, in any order.
     cn2 : quantity-like [m^-2/3], (..., n)
+        The value at each height. Leading axes make a batch.
     wind : quantity-like [m/s], (..., n), optional
         Speed across the line of sight, for τ0.
+
+    Examples
+    --------
+    >>> table = pr.profiles.Tabulated([0, 100] * u.m, [1e-14, 1e-16])
+    >>> print(f"{table(50 * u.m).value:.3g}")
+    1e-15
     """
 
     heights: QuantityLike
@@ -46,17 +54,18 @@ class Tabulated(Profile):
         super().__post_init__()
         self._sort_table()
 
-    def _cn2(self, z: Array, rows: Rows) -> Array:
-        left, across = rows.bracket(self.heights, z)
+    def cn2_at(self, height: Array, parameters: Parameters) -> Array:
+        rows = parameters._rows_in_hand
+        left, across = rows.bracket(self.heights, height)
         below, above = rows.item(self.cn2, left), rows.item(self.cn2, left + 1)
         geometric = below ** (1 - across) * above**across
         return np.where((below > 0) & (above > 0), geometric, below + across * (above - below))
 
-    def _range(self) -> tuple[Array, Array]:
-        return self.heights.value[..., 0], self.heights.value[..., -1]
+    def height_range(self, parameters: Parameters) -> HeightRange:
+        return parameters.heights[..., 0], parameters.heights[..., -1]
 
-    def _breaks(self) -> Array:
-        return self.heights.value
+    def step_heights(self, parameters: Parameters) -> Heights:
+        return np.moveaxis(parameters.heights, -1, 0)
 
     @property
     def _own_wind(self) -> Wind | None:
@@ -64,14 +73,15 @@ class Tabulated(Profile):
 
     @cached_property
     def _subdivisions(self) -> tuple[Array, Array]:
-        """For each cut, its interval and the fraction across it. Steep intervals get several."""
+        """For each cut inside a steep interval: that interval, and the fraction across it."""
         with np.errstate(divide="ignore", invalid="ignore"):
             change = np.abs(np.diff(np.log(self.cn2.value)))
         change = np.where(np.isfinite(change), change, 0).reshape(-1, change.shape[-1])
-        counts = 1 + (change.max(axis=0, initial=0) // _STEEPEST).astype(int)
-        interval = np.repeat(np.arange(counts.size), counts)
-        step = np.arange(interval.size) - (np.cumsum(counts) - counts)[interval]
-        return interval, step / counts[interval]
+        cuts = (change.max(axis=0, initial=0) // _STEEPEST).astype(int)
+        interval = np.repeat(np.arange(cuts.size), cuts)
+        first_cut = np.cumsum(cuts) - cuts
+        place = np.arange(interval.size) - first_cut[interval]
+        return interval, (place + 1) / (cuts[interval] + 1)
 
     def _cuts(self, rows: Rows) -> Array:
         heights = rows.table(self.heights)
@@ -92,9 +102,17 @@ class Layers(Profile):
     Parameters
     ----------
     heights : quantity-like [m], (..., n_layers)
+        Above the ground, in any order.
     cn2_integral : quantity-like [m^1/3], (..., n_layers)
+        ∫ Cn² dz through each layer. Leading axes make a batch.
     wind : quantity-like [m/s], (..., n_layers), optional
         Speed across the line of sight, for τ0.
+
+    Examples
+    --------
+    >>> layers = pr.profiles.Layers([0, 10] * u.km, [4e-13, 1e-13])
+    >>> print(f"{pr.effects(layers, pr.Path.star(), 500 * u.nm).seeing:.2f}")
+    0.83 arcsec
     """
 
     heights: QuantityLike
@@ -109,14 +127,14 @@ class Layers(Profile):
     }
     _tabular = True
 
-    def _cn2(self, z: Array, rows: Rows) -> Array:
+    def cn2_at(self, height: Array, parameters: Parameters) -> Array:
         raise InputError(
             "Layers have no thickness, and so no Cn² at a height; "
             "read `cn2_integral`, or use Tabulated for a continuous profile"
         )
 
-    def _breaks(self) -> Array:
-        return self.heights.value
+    def step_heights(self, parameters: Parameters) -> Heights:
+        return np.moveaxis(parameters.heights, -1, 0)
 
     def _departures(self, lowest: Array, highest: Array) -> Iterator[Departure]:
         heights = self.heights.value
@@ -124,7 +142,8 @@ class Layers(Profile):
             ordered = np.sort(heights)
             missed = np.searchsorted(ordered, lowest) == np.searchsorted(ordered, highest, "right")
         else:
-            missed = ~((heights >= lowest[..., None]) & (heights <= highest[..., None])).any(-1)
+            crossed = (heights >= lowest[..., None]) & (heights <= highest[..., None])
+            missed = ~crossed.any(axis=-1)
         yield Departure(
             missed & ~np.isnan(lowest),
             "clear of every layer",

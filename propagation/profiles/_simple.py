@@ -6,9 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from propagation._batch import Rows
-from propagation.profiles._model import HIGHEST, LADDER
+from propagation.profiles._model import HIGHEST, LADDER, Heights, Parameters
 from propagation.profiles._profile import Profile
 from propagation.units import Array, QuantityLike, kinds
+
+_FAR_ABOVE = LADDER[LADDER > 1e5]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,8 +24,8 @@ class Topped(Profile):
     def _ceiling(self, lowest: Array, rows: Rows) -> Array:
         return rows(HIGHEST if self.top is None else self.top)
 
-    def _breaks(self) -> Array:
-        return np.empty(0) if self.top is None else self.top.value[..., None]
+    def step_heights(self, parameters: Parameters) -> Heights:
+        return [] if self.top is None else [parameters.top]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,19 +35,27 @@ class Constant(Topped):
     Parameters
     ----------
     cn2 : quantity-like [m^-2/3]
+        The value.
     top : quantity-like [m], optional
         Height above which Cn² is zero. A path to a star needs it.
+
+    Examples
+    --------
+    >>> level = pr.Path.slant(receiver_height=2, source_height=2, length=1 * u.km)
+    >>> fx = pr.effects(pr.profiles.Constant(1e-14), level, 500 * u.nm, wave="plane")
+    >>> print(f"{fx.r0.to(u.cm):.2f}")
+    2.02 cm
     """
 
     cn2: QuantityLike
 
     parameter_kinds: ClassVar = {"cn2": kinds.cn2, "top": kinds.height}
 
-    def _cn2(self, z: Array, rows: Rows) -> Array:
-        return rows(self.cn2) * np.ones_like(z)
+    def cn2_at(self, height: Array, parameters: Parameters) -> Array:
+        return parameters.cn2 * np.ones_like(height)
 
     def _cuts(self, rows: Rows) -> Array:
-        return LADDER[LADDER > 1e5]  # only the Earth's curvature needs resolving
+        return _FAR_ABOVE  # only the Earth's curvature needs resolving
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,13 +69,21 @@ class PowerLaw(Topped):
     cn2 : quantity-like [m^-2/3]
         Value at `height`.
     height : quantity-like [m]
+        The reference height, above the ground.
     exponent : float
+        From −6 to 6.
     top : quantity-like [m], optional
         Height above which Cn² is zero. A path to a star needs it for θ0 and scintillation.
 
     References
     ----------
     Tofsted, O'Brien and Vaucher (2006), ARL-TR-3748, section 1.2.
+
+    Examples
+    --------
+    >>> law = pr.profiles.PowerLaw(cn2=1.6e-13, height=2 * u.m, exponent=-4 / 3)
+    >>> print(f"{law(16 * u.m).value:.3g}")
+    1e-14
     """
 
     cn2: QuantityLike
@@ -80,7 +98,7 @@ class PowerLaw(Topped):
         "top": kinds.height,
     }
 
-    def _cn2(self, z: Array, rows: Rows) -> Array:
-        cn2 = rows(self.cn2)
+    def cn2_at(self, height: Array, parameters: Parameters) -> Array:
         # With no turbulence, the infinity at the ground must not turn zero into NaN.
-        return cn2 * (z / rows(self.height)) ** (rows(self.exponent) * (cn2 != 0))
+        exponent = parameters.exponent * (parameters.cn2 != 0)
+        return parameters.cn2 * (height / parameters.height) ** exponent

@@ -8,14 +8,16 @@ import numpy as np
 
 from propagation._batch import Rows
 from propagation._errors import InputError
-from propagation.profiles._model import Model
-from propagation.profiles._profile import Profile
+from propagation.profiles._model import NO_HEIGHTS, Heights, Model, Parameters
+from propagation.profiles._profile import ZERO_ABOVE, HeightRange, Profile
 from propagation.profiles._wind import Wind
 from propagation.units import CN2, Array, QuantityLike, kinds
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _Stack(Model):
+    """Slabs that stand on the ground and on one another, given by their tops."""
+
     heights: QuantityLike
 
     _tabular = True
@@ -24,21 +26,29 @@ class _Stack(Model):
     def _edges(self) -> Array:
         return np.insert(self.heights.value, 0, 0, axis=-1)
 
-    def _pick(self, values: QuantityLike, z: Array, rows: Rows) -> Array:
-        return rows.item(values, rows.bracket(self._edges, z)[0])
+    def _in_slab(self, values: QuantityLike, height: Array, parameters: Parameters) -> Array:
+        """Of `values`, one for each slab, that of the slab which holds each height."""
+        rows = parameters._rows_in_hand
+        slab, _ = rows.bracket(self._edges, height)
+        return rows.item(values, slab)
+
+    def step_heights(self, parameters: Parameters) -> Heights:
+        return np.moveaxis(parameters.heights, -1, 0)
 
     def _cuts(self, rows: Rows) -> Array:
-        return rows.table(self.heights)
+        return NO_HEIGHTS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _SlabWind(_Stack, Wind):
+    """A speed that is constant within each slab."""
+
     speed: QuantityLike
 
     parameter_kinds: ClassVar = {"heights": kinds.height, "speed": kinds.speed}
 
-    def _speed(self, z: Array, rows: Rows) -> Array:
-        return self._pick(self.speed, z, rows)
+    def speed_at(self, height: Array, parameters: Parameters) -> Array:
+        return self._in_slab(self.speed, height, parameters)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +60,7 @@ class Slabs(_Stack, Profile):
     heights : quantity-like [m], (..., n)
         The top of each slab, rising. The first slab stands on the ground.
     cn2 : quantity-like [m^-2/3], (..., n)
+        The value in each slab. Leading axes make a batch.
     wind : quantity-like [m/s], (..., n), optional
         Speed across the line of sight, for τ0.
     """
@@ -57,7 +68,7 @@ class Slabs(_Stack, Profile):
     cn2: QuantityLike
     wind: QuantityLike = None
 
-    outside = "Above, Cn² is zero."
+    outside = ZERO_ABOVE
     parameter_kinds: ClassVar = {"heights": kinds.height, "cn2": kinds.cn2, "wind": kinds.speed}
 
     def __post_init__(self) -> None:
@@ -67,14 +78,11 @@ class Slabs(_Stack, Profile):
                 "give the top of each slab, rising from above the ground", argument="heights"
             )
 
-    def _cn2(self, z: Array, rows: Rows) -> Array:
-        return self._pick(self.cn2, z, rows)
+    def cn2_at(self, height: Array, parameters: Parameters) -> Array:
+        return self._in_slab(self.cn2, height, parameters)
 
-    def _range(self) -> tuple[float, Array]:
-        return 0.0, self.heights.value[..., -1]
-
-    def _breaks(self) -> Array:
-        return self.heights.value
+    def height_range(self, parameters: Parameters) -> HeightRange:
+        return 0.0, parameters.heights[..., -1]
 
     @property
     def _own_wind(self) -> Wind | None:

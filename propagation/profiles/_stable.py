@@ -9,16 +9,21 @@ from propagation._batch import Rows
 from propagation.air import cn2_from_ct2
 from propagation.air.similarity import STABLE_CORE, nieuwstadt_form, sorbjan_form
 from propagation.constants import SEA_LEVEL_PRESSURE
-from propagation.profiles._model import LADDER, merged_cuts
-from propagation.profiles._profile import Profile
+from propagation.profiles._model import LADDER, Heights, Parameters
+from propagation.profiles._profile import HeightRange, Profile
 from propagation.units import Array, QuantityLike, kinds
 
 _HELD_FROM = 0.99
-_TOWARDS_TOP = 1 - np.geomspace(0.5, 1 - _HELD_FROM, 5)
+"""The fraction of the depth above which a form is held, since it may diverge at the top."""
+_TOWARDS_TOP = 1 - np.geomspace(0.5, 1 - _HELD_FROM, 5)[:-1]
+"""Fractions of the depth that close in on that height."""
+_WITHIN_LAYER = LADDER[LADDER < 1e4]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _StableLayer(Profile):
+    """C_T² = T*² (kh)^(−2/3), times a form that depends on z/h and h/L."""
+
     temperature_scale: QuantityLike
     obukhov_length: QuantityLike
     depth: QuantityLike
@@ -34,25 +39,28 @@ class _StableLayer(Profile):
         "pressure": kinds.surface_pressure,
     }
 
-    def _form(self, relative_height: Array, stability: Array, rows: Rows) -> Array:
+    def _form(self, relative_height: Array, stability: Array, parameters: Parameters) -> Array:
+        """C_T² (kh)^(2/3) / T*² at z/h, for a `stability` h/L."""
         raise NotImplementedError
 
-    def _cn2(self, z: Array, rows: Rows) -> Array:
-        depth = rows(self.depth)
-        form = self._form(
-            np.minimum(z / depth, _HELD_FROM), depth / rows(self.obukhov_length), rows
-        )
-        ct2 = rows(self.temperature_scale) ** 2 * form / (STABLE_CORE.karman * depth) ** (2 / 3)
-        return cn2_from_ct2.si(ct2, rows(self.temperature), rows(self.pressure))
+    def cn2_at(self, height: Array, parameters: Parameters) -> Array:
+        depth = parameters.depth
+        relative_height = np.minimum(height / depth, _HELD_FROM)
+        form = self._form(relative_height, depth / parameters.obukhov_length, parameters)
+        ct2 = parameters.temperature_scale**2 * form / (STABLE_CORE.karman * depth) ** (2 / 3)
+        return cn2_from_ct2.si(ct2, parameters.temperature, parameters.pressure)
 
-    def _range(self) -> tuple[float, Array]:
-        return 0.0, self.depth.value
+    def height_range(self, parameters: Parameters) -> HeightRange:
+        return 0.0, parameters.depth
 
-    def _breaks(self) -> Array:
-        return self.depth.value[..., None] * np.array([_HELD_FROM, 1])
+    def step_heights(self, parameters: Parameters) -> Heights:
+        return np.multiply.outer([_HELD_FROM, 1], parameters.depth)
+
+    def feature_heights(self, parameters: Parameters) -> Heights:
+        return np.multiply.outer(_TOWARDS_TOP, parameters.depth)
 
     def _cuts(self, rows: Rows) -> Array:
-        return merged_cuts(LADDER[LADDER < 1e4], rows(self.depth)[..., None] * _TOWARDS_TOP)
+        return _WITHIN_LAYER
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,12 +73,15 @@ class Nieuwstadt(_StableLayer):
     Parameters
     ----------
     temperature_scale : quantity-like [K]
+        T* at the surface, which is positive in stable air.
     obukhov_length : quantity-like [m]
-        With a von Kármán constant of 0.4.
+        L at the surface, with a von Kármán constant of 0.4.
     depth : quantity-like [m]
-        Measured, or from `air.zilitinkevich_depth` or `air.nieuwstadt_depth`.
-    temperature, pressure : quantity-like
+        h: measured, or from `air.zilitinkevich_depth` or `air.nieuwstadt_depth`.
+    temperature : quantity-like [K]
         Of the layer, to turn C_T² into Cn².
+    pressure : quantity-like [Pa]
+        Of the layer, likewise.
 
     References
     ----------
@@ -79,7 +90,7 @@ class Nieuwstadt(_StableLayer):
 
     source = "Cuijpers (1987), part I, eq. 4.16"
 
-    def _form(self, relative_height: Array, stability: Array, rows: Rows) -> Array:
+    def _form(self, relative_height: Array, stability: Array, parameters: Parameters) -> Array:
         return nieuwstadt_form(relative_height, stability)
 
 
@@ -87,9 +98,26 @@ class Nieuwstadt(_StableLayer):
 class Sorbjan(_StableLayer):
     """The stable layer by local similarity: z^(−2/3) at the ground, and z-less above.
 
-    Stress falls as (1 − z/h)^`stress_exponent`, α₁, and the heat flux with `flux_exponent`, α₂. The
-    defaults are Nieuwstadt's, which diverge at the top: it is held from 0.99 h. It vanishes at the
-    top where α₂ > ¾ α₁. The other parameters are those of `Nieuwstadt`.
+    The stress falls as (1 − z/h)^α₁, and the heat flux as (1 − z/h)^α₂. The default exponents are
+    Nieuwstadt's, with which C_T² diverges at the top, so it is held from 0.99 h. It vanishes at the
+    top where α₂ > ¾ α₁.
+
+    Parameters
+    ----------
+    temperature_scale : quantity-like [K]
+        T* at the surface, which is positive in stable air.
+    obukhov_length : quantity-like [m]
+        L at the surface, with a von Kármán constant of 0.4.
+    depth : quantity-like [m]
+        h: measured, or from `air.zilitinkevich_depth` or `air.nieuwstadt_depth`.
+    stress_exponent : float
+        α₁, from 0 to 4.
+    flux_exponent : float
+        α₂, from 0 to 4.
+    temperature : quantity-like [K]
+        Of the layer, to turn C_T² into Cn².
+    pressure : quantity-like [Pa]
+        Of the layer, likewise.
 
     References
     ----------
@@ -101,10 +129,11 @@ class Sorbjan(_StableLayer):
 
     source = "Cuijpers (1987), part I, eq. 4.24"
     parameter_kinds: ClassVar = {
-        **_StableLayer.parameter_kinds,
-        **dict.fromkeys(("stress_exponent", "flux_exponent"), kinds.exponent.but(low=0, high=4)),
+        "stress_exponent": kinds.exponent.but(low=0, high=4),
+        "flux_exponent": kinds.exponent.but(low=0, high=4),
     }
 
-    def _form(self, relative_height: Array, stability: Array, rows: Rows) -> Array:
-        exponents = rows(self.stress_exponent), rows(self.flux_exponent)
-        return sorbjan_form(relative_height, stability, *exponents)
+    def _form(self, relative_height: Array, stability: Array, parameters: Parameters) -> Array:
+        return sorbjan_form(
+            relative_height, stability, parameters.stress_exponent, parameters.flux_exponent
+        )

@@ -6,10 +6,13 @@ from typing import ClassVar
 import numpy as np
 
 from propagation._batch import Rows
-from propagation.profiles._profile import Profile
+from propagation.profiles._model import Heights, Parameters
+from propagation.profiles._profile import ZERO_ABOVE, HeightRange, Profile
 from propagation.units import Array, QuantityLike, kinds
 
 _HV_CUTS = np.array([1600, *np.arange(18e3, 1120e3, 18e3)])
+_HV_REACH = 45e3
+"""Under 1e-7 of any effect comes from further than this (m) above a path's lowest point."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +35,12 @@ class HufnagelValley(Profile):
     References
     ----------
     Tofsted, O'Brien and Vaucher (2006), ARL-TR-3748, eq. 5, which rounds 0.00594/27² to 8.148e-6.
+
+    Examples
+    --------
+    >>> fx = pr.effects(pr.profiles.HufnagelValley(), pr.Path.star(), 500 * u.nm)
+    >>> print(f"{fx.r0.to(u.cm):.0f}, {fx.theta0.to(u.urad):.0f}")
+    5 cm, 7 urad
     """
 
     wind: QuantityLike = 21.0
@@ -41,31 +50,44 @@ class HufnagelValley(Profile):
     parameter_kinds: ClassVar = {"wind": kinds.speed, "ground_cn2": kinds.cn2}
     _order = 12  # it is smooth everywhere, so few long panels beat many short ones
 
-    def _cn2(self, z: Array, rows: Rows) -> Array:
-        # The inner loop of most large batches: it works in place, and shares one exponential.
-        decay = np.exp(z * (-1 / 3000))
-        square = z * z
+    def cn2_at(self, height: Array, parameters: Parameters) -> Array:
+        # The inner loop of most large batches, so it works in place and shares one exponential:
+        # the first two terms are (c z^10 decay + 2.7e-16) decay², with decay = exp(−z/3000).
+        decay = np.exp(height * (-1 / 3000))
+        square = height * height
         cn2 = square * square
         cn2 *= cn2
         cn2 *= square
         cn2 *= decay
-        cn2 = cn2 * (0.00594e-50 * (rows(self.wind) / 27) ** 2)
+        cn2 = cn2 * (0.00594e-50 * (parameters.wind / 27) ** 2)
         cn2 += 2.7e-16
         cn2 *= decay
         cn2 *= decay
-        return cn2 + rows(self.ground_cn2) * np.exp(z * -0.01)
+        return cn2 + parameters.ground_cn2 * np.exp(height * -0.01)
 
     def _cuts(self, rows: Rows) -> Array:
         return _HV_CUTS
 
     def _ceiling(self, lowest: Array, rows: Rows) -> Array:
-        # Under 1e-7 of any effect comes from 45 km further up; above the last cut, Cn² underflows.
-        return np.minimum(lowest + 45e3, _HV_CUTS[-1])
+        # Above the last cut, Cn² underflows.
+        return np.minimum(lowest + _HV_REACH, _HV_CUTS[-1])
 
 
 _CLEAR1_SITE = 1230.0
+"""The elevation of the campaign's ground, in m."""
 _CLEAR1_EDGES = np.array([_CLEAR1_SITE, 2130.0, 10340.0, 30000.0])
-_CLEAR1_CUTS = np.union1d(_CLEAR1_EDGES, [1600, 4000, 7000, 14000, 18000, 23000])
+"""The altitudes (m) that bound its three segments."""
+_CLEAR1_INNER_CUTS = np.array([1600.0, 4000, 7000, 14000, 18000, 23000])
+
+
+def _clear1_ground_layer(km: Array) -> Array:
+    """log10 Cn² of eq. 43.A, at kilometres above sea level."""
+    return -10.7025 - 4.3507 * km + 0.8141 * km**2
+
+
+def _clear1_troposphere(km: Array) -> Array:
+    """log10 Cn² of eq. 43.B, at kilometres above sea level."""
+    return -16.2897 + 0.0335 * km - 0.0134 * km**2
 
 
 def _clear1_stratosphere(km: Array) -> Array:
@@ -77,6 +99,9 @@ def _clear1_stratosphere(km: Array) -> Array:
 @dataclass(frozen=True, eq=False, repr=False)
 class Clear1(Profile):
     """CLEAR I night: the log-mean Cn² over the New Mexico desert, 1.23 to 30 km above sea level.
+
+    In each of three segments, log Cn² is a quadratic in the altitude. The highest segment adds a
+    Gaussian peak at 15.6 km.
 
     Parameters
     ----------
@@ -96,24 +121,24 @@ class Clear1(Profile):
     outside = "Below, its lowest value is held; above, Cn² is zero."
     parameter_kinds: ClassVar = {"site_elevation": kinds.elevation}
 
-    def _cn2(self, z: Array, rows: Rows) -> Array:
-        altitude = np.maximum(z + rows(self.site_elevation), _CLEAR1_SITE)
+    def cn2_at(self, height: Array, parameters: Parameters) -> Array:
+        altitude = np.maximum(height + parameters.site_elevation, _CLEAR1_SITE)
         km = altitude / 1e3
         return 10 ** np.select(
             [altitude <= _CLEAR1_EDGES[1], altitude <= _CLEAR1_EDGES[2]],
-            [-10.7025 - 4.3507 * km + 0.8141 * km**2, -16.2897 + 0.0335 * km - 0.0134 * km**2],
+            [_clear1_ground_layer(km), _clear1_troposphere(km)],
             _clear1_stratosphere(km),
         )
 
-    def _range(self) -> tuple[Array, Array]:
-        site = self.site_elevation.value
+    def height_range(self, parameters: Parameters) -> HeightRange:
+        site = parameters.site_elevation
         return np.maximum(_CLEAR1_SITE - site, 0), _CLEAR1_EDGES[-1] - site
 
-    def _breaks(self) -> Array:
-        return np.maximum(_CLEAR1_EDGES - self.site_elevation.value[..., None], 0)
+    def step_heights(self, parameters: Parameters) -> Heights:
+        return np.maximum(np.subtract.outer(_CLEAR1_EDGES, parameters.site_elevation), 0)
 
     def _cuts(self, rows: Rows) -> Array:
-        return _CLEAR1_CUTS - rows(self.site_elevation)[..., None]
+        return _CLEAR1_INNER_CUTS - rows(self.site_elevation)[..., None]
 
 
 def falling_sigmoid(x: Array) -> Array:
@@ -124,9 +149,10 @@ def falling_sigmoid(x: Array) -> Array:
 def log_smoothed_clear1(z: Array) -> Array:
     """log10 Cn² at metres above the ground: Tofsted, O'Brien and Vaucher (2006), eq. 44."""
     km = z / 1e3
-    middle, dip = falling_sigmoid((km - 7.8) / 2.4), falling_sigmoid((km - 9.2) / 1.6)
+    lower_share = falling_sigmoid((km - 7.8) / 2.4)
+    dip = falling_sigmoid((km - 9.2) / 1.6)
     upper = _clear1_stratosphere(km + _CLEAR1_SITE / 1e3)
-    return -16.23 * middle + upper * (1 - middle) - 1.3 * dip * (1 - dip)
+    return -16.23 * lower_share + upper * (1 - lower_share) - 1.3 * dip * (1 - dip)
 
 
 FREE_ATMOSPHERE_CUTS = 1e3 * np.array([2.0, 4.5, 7, 9.5, 12, 15, 19, 24])
@@ -137,6 +163,8 @@ FREE_ATMOSPHERE_TOP = 30e3
 class SmoothedClear1(Profile):
     """Tofsted's smooth fit to CLEAR I above its ground layer: the free atmosphere alone.
 
+    It holds from 900 m to 30 km above the ground, and has no parameters.
+
     References
     ----------
     Tofsted, O'Brien and Vaucher (2006), ARL-TR-3748, eq. 44.
@@ -145,13 +173,13 @@ class SmoothedClear1(Profile):
     source = "Tofsted and others (2006), eq. 44"
     outside = "Below, the formula continues with no ground layer; above, Cn² is zero."
 
-    def _cn2(self, z: Array, rows: Rows) -> Array:
-        return 10 ** log_smoothed_clear1(z)
+    def cn2_at(self, height: Array, parameters: Parameters) -> Array:
+        return 10 ** log_smoothed_clear1(height)
 
-    def _range(self) -> tuple[float, float]:
-        return float(_CLEAR1_EDGES[1] - _CLEAR1_SITE), FREE_ATMOSPHERE_TOP
+    def height_range(self, parameters: Parameters) -> HeightRange:
+        return _CLEAR1_EDGES[1] - _CLEAR1_SITE, FREE_ATMOSPHERE_TOP
 
-    def _breaks(self) -> Array:
+    def step_heights(self, parameters: Parameters) -> Heights:
         return np.array([FREE_ATMOSPHERE_TOP])
 
     def _cuts(self, rows: Rows) -> Array:
@@ -163,32 +191,41 @@ class _Slc(Profile):
     """Power laws end to end, from the Submarine Laser Communication studies at Haleakala."""
 
     source = "Miller and Zieske's model, as described by Tofsted and others (2006), section 6"
-    outside = "Above, Cn² is zero."
+    outside = ZERO_ABOVE
 
     _power_laws: ClassVar[Array]
     """One row a piece: its top (m), its coefficient and its exponent."""
 
-    def _cn2(self, z: Array, rows: Rows) -> Array:
+    def cn2_at(self, height: Array, parameters: Parameters) -> Array:
         tops, coefficients, exponents = self._power_laws.T
-        piece = np.searchsorted(tops[:-1], z, "right")
-        return coefficients[piece] * z ** exponents[piece]
+        piece = np.searchsorted(tops[:-1], height, "right")
+        return coefficients[piece] * height ** exponents[piece]
 
-    def _range(self) -> tuple[float, float]:
-        return 0.0, float(self._power_laws[-1, 0])
+    def height_range(self, parameters: Parameters) -> HeightRange:
+        return 0.0, self._power_laws[-1, 0]
 
-    def _breaks(self) -> Array:
+    def step_heights(self, parameters: Parameters) -> Heights:
         return self._power_laws[:, 0]
 
     def _cuts(self, rows: Rows) -> Array:
-        return np.union1d(self._breaks(), [45, 110, 2000, 4000])
+        return _SLC_INNER_CUTS
 
 
+_SLC_INNER_CUTS = np.array([45.0, 110, 2000, 4000])
 _SLC_ALOFT = [(7200, 8.87e-7, -3), (20000, 2e-16, -0.5)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SlcDay(_Slc):
-    """The SLC daytime profile, for a mountain-top site."""
+    """The daytime profile of the Submarine Laser Communication studies, for a mountain top.
+
+    With z in metres, Cn² is 1.7e-14 up to 18.5 m, 3.13e-13 z^(−1.05) to 240 m, 1.3e-15 to 880 m,
+    8.87e-7 z^(−3) to 7.2 km, and 2e-16 z^(−1/2) to 20 km. It has no parameters.
+
+    References
+    ----------
+    Miller and Zieske's model, as described by Tofsted, O'Brien and Vaucher (2006), section 6.
+    """
 
     _power_laws = np.array(
         [(18.5, 1.7e-14, 0), (240, 3.13e-13, -1.05), (880, 1.3e-15, 0), *_SLC_ALOFT]
@@ -197,7 +234,15 @@ class SlcDay(_Slc):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SlcNight(_Slc):
-    """The SLC night-time profile, for a mountain-top site."""
+    """The night-time profile of the Submarine Laser Communication studies, for a mountain top.
+
+    With z in metres, Cn² is 8.4e-15 up to 18.5 m, 2.87e-12 z^(−2) to 110 m, 2.5e-16 to 1.5 km,
+    8.87e-7 z^(−3) to 7.2 km, and 2e-16 z^(−1/2) to 20 km. It has no parameters.
+
+    References
+    ----------
+    Miller and Zieske's model, as described by Tofsted, O'Brien and Vaucher (2006), section 6.
+    """
 
     _power_laws = np.array(
         [(18.5, 8.4e-15, 0), (110, 2.87e-12, -2), (1500, 2.5e-16, 0), *_SLC_ALOFT]

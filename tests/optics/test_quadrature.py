@@ -61,7 +61,7 @@ def test_each_model_is_cut_finely_enough(name, geometry):
         profile, pr.Path.slant(receiver_height=receiver, source_height=source, length=length), 5e-7
     )
     expected = oracle.slant_effects(
-        lambda z: float(profile._values(np.asarray(z))), *geometry, profile.breakpoints.value
+        lambda z: float(profile._cn2_anywhere(np.asarray(z))), *geometry, profile.breakpoints.value
     )
     close([fx.r0.value, fx.theta0.value, fx.rytov_variance.value], expected, 2e-5)
 

@@ -64,7 +64,7 @@ def test_tofsteds_column(length, deviation):
     close(column(2), 1e-13, 1e-9)
     close(column(22e3), FREE(22e3), 1e-4)
     shape, share = tofsted(2, length, 1500)
-    level = (-13 - (1 - share) * np.log10(FREE._values(np.array(2.0)))) / share - shape
+    level = (-13 - (1 - share) * np.log10(FREE._cn2_anywhere(np.array(2.0)))) / share - shape
     for z in (1000, 1425, 2500, 6000):
         shape, share = tofsted(z, length, 1500)
         close(column(z), 10 ** (share * (level + shape)) * FREE(z).value ** (1 - share), 1e-9)
@@ -141,6 +141,6 @@ def test_each_column_is_cut_finely_enough(profile):
     fx = pr.effects(profile, path, 5e-7)
     breaks = [*profile.breakpoints.value, 217.8, 450, 630, 990]
     expected = oracle.slant_effects(
-        lambda z: float(profile._values(np.asarray(z))), 1.5, 29e3, 6e4, breaks
+        lambda z: float(profile._cn2_anywhere(np.asarray(z))), 1.5, 29e3, 6e4, breaks
     )
     close([fx.r0.value, fx.theta0.value, fx.rytov_variance.value], expected, 2e-5)

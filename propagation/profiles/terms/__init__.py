@@ -1,11 +1,19 @@
-"""A profile as an integrator reads it: a sum of plain terms, in SI, a few rows at a time."""
+"""Profiles as our other packages read them: as sums of plain terms in SI, and by saved name."""
 
 import lazy_loader
 
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "_shared": ["HIGHEST", "LOWEST", "NAMED_WINDS", "as_profile"],
+        "_shared": [
+            "HIGHEST",
+            "LOWEST",
+            "NAMED_WINDS",
+            "as_profile",
+            "is_built_in",
+            "saved_class",
+            "saved_name",
+        ],
         "_term": ["Term", "WindSampler", "diverges_at_ground", "terms_of"],
     },
 )

@@ -2,6 +2,9 @@ from ._shared import HIGHEST as HIGHEST
 from ._shared import LOWEST as LOWEST
 from ._shared import NAMED_WINDS as NAMED_WINDS
 from ._shared import as_profile as as_profile
+from ._shared import is_built_in as is_built_in
+from ._shared import saved_class as saved_class
+from ._shared import saved_name as saved_name
 from ._term import Term as Term
 from ._term import WindSampler as WindSampler
 from ._term import diverges_at_ground as diverges_at_ground

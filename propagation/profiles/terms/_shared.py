@@ -1,7 +1,16 @@
 """What the rest of `profiles` offers through this door."""
 
+from propagation.profiles._catalogue import is_built_in, saved_class, saved_name
 from propagation.profiles._function import as_profile
 from propagation.profiles._model import HIGHEST, LOWEST
 from propagation.profiles._wind import NAMED_WINDS
 
-__all__ = ["HIGHEST", "LOWEST", "NAMED_WINDS", "as_profile"]
+__all__ = [
+    "HIGHEST",
+    "LOWEST",
+    "NAMED_WINDS",
+    "as_profile",
+    "is_built_in",
+    "saved_class",
+    "saved_name",
+]

@@ -24,12 +24,12 @@ class WindSampler:
         return self.wind.shape
 
     def speed(self, height: Array, rows: Rows) -> Array:
-        """The speed at heights whose last axis runs over `rows`."""
+        """The speed in m/s, at heights in m whose last axis runs over `rows`."""
         return self.wind._speed(height, rows)
 
     def cuts(self, rows: Rows) -> Array:
         """Rising heights, (n,) or (rows, n), between which the speed is close to a polynomial."""
-        return self.wind._cuts(rows)
+        return self.wind._all_cuts(rows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,9 @@ class Term:
     """
 
     factor: Array | float
+    """What the profile is multiplied by. It broadcasts against the batch."""
     profile: Profile
+    """The plain profile."""
 
     @property
     def layers(self) -> Layers | None:
@@ -55,7 +57,15 @@ class Term:
     @property
     def has_wind(self) -> bool:
         """Whether a wind came with the profile, be it layers or continuous."""
-        return (self.layers.wind if self.layers else self.wind) is not None
+        if self.layers:
+            return self.layers.wind is not None
+        return self.wind is not None
+
+    @property
+    def lowest_top(self) -> float:
+        """The least height, in m, at which any member of the batch stops being valid."""
+        _, top = self.profile._range()
+        return float(np.nanmin(top))
 
     @property
     def order(self) -> int:
@@ -63,12 +73,12 @@ class Term:
         return self.profile._order
 
     def cn2(self, height: Array, rows: Rows) -> Array:
-        """Cn² at heights up to the ceiling, whose last axis runs over `rows`."""
+        """Cn² in m^-2/3, at heights in m up to the ceiling, whose last axis runs over `rows`."""
         return self.profile._cn2(height, rows)
 
     def cuts(self, rows: Rows) -> Array:
         """Rising heights, (n,) or (rows, n), between which Cn² is close to a polynomial."""
-        return self.profile._cuts(rows)
+        return self.profile._all_cuts(rows)
 
     def ceiling(self, lowest: Array, rows: Rows) -> Array:
         """The height above which a path that comes down to `lowest` gathers nothing."""
@@ -92,6 +102,6 @@ def diverges_at_ground(profile: Profile) -> Array:
     diverges = np.zeros((), bool)
     for term in terms_of(profile):
         if not term.layers:
-            at_ground = term.profile._values(np.zeros(()))
+            at_ground = term.profile._cn2_anywhere(np.zeros(()))
             diverges = diverges | ((term.factor != 0) & np.isinf(at_ground))
     return diverges
