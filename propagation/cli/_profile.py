@@ -6,13 +6,19 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
 from propagation._errors import InputError
+from propagation.air.aloft import SOUNDING_MODELS
 from propagation.cli import _arguments as arguments
 
 if TYPE_CHECKING:
+    from propagation.profiles import Profile
     from propagation.studies import ProfileSeries, SoundingModel
+
+_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?( ?m\W.*)?", re.IGNORECASE)
+"""A constant Cn², with or without its unit."""
 
 
 def add_profile_arguments(parser: ArgumentParser, required: bool) -> None:
+    """Add --profile, and the options for reading one."""
     parser.add_argument(
         "--profile",
         required=required,
@@ -23,11 +29,14 @@ def add_profile_arguments(parser: ArgumentParser, required: bool) -> None:
 
 
 def add_reading_arguments(parser: ArgumentParser) -> None:
+    """Add the options that scale a profile, and those that turn a sounding into one."""
     scale = parser.add_mutually_exclusive_group()
     scale.add_argument("--scale-r0", metavar="R0", help="scale it to this r0 at the zenith, 500 nm")
     scale.add_argument("--scale-seeing", metavar="ANGLE", help="or to this seeing, likewise")
     add = parser.add_argument_group("soundings").add_argument
-    add("--sounding-model", choices=("hmnsp99", "dewan"), help="the outer scale; default hmnsp99")
+    model = add("--sounding-model", help="the outer scale; default hmnsp99")
+    # Given to `add`, the choices would be listed at once, which searches the installed packages.
+    model.choices = SOUNDING_MODELS
     add("--bin-size", metavar="H", help="over which gradients are taken; default 300m")
     add("--elevation", metavar="H", help="of the ground; default: the lowest level")
     add("--surface-profile", metavar="NAME|FILE", help="to use near the ground")
@@ -35,17 +44,19 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
 
 
 def sounding_model_from(options: Namespace) -> "SoundingModel | None":
+    """The model that the options for soundings describe; None if none of them was given."""
     from propagation import studies
 
-    given = arguments.given(options, "bin_size", "elevation", "join_height")
+    settings = arguments.given(options, "bin_size", "elevation", "join_height")
     if options.sounding_model:
-        given["outer_scale"] = options.sounding_model
+        settings["outer_scale"] = options.sounding_model
     if options.surface_profile:
-        given["surface"] = named_series(options.surface_profile).profile
-    return studies.SoundingModel(**given) if given else None
+        settings["surface"] = named_series(options.surface_profile).profile
+    return studies.SoundingModel(**settings) if settings else None
 
 
 def reading_options(options: Namespace) -> dict[str, Any]:
+    """The options, as the keywords of `io.read_profile_series`."""
     return {
         "r0": options.scale_r0,
         "seeing": options.scale_seeing,
@@ -55,25 +66,31 @@ def reading_options(options: Namespace) -> dict[str, Any]:
 
 
 def series_from(options: Namespace) -> "ProfileSeries":
+    """The profiles that --profile names."""
     return named_series(options.profile, **reading_options(options))
 
 
 def named_series(text: str, **reading: Any) -> "ProfileSeries":
+    """The profiles of a file, a name or a number. `reading` is as `reading_options` gives it."""
     from propagation import io, profiles
     from propagation.studies import ProfileSeries
 
-    if text not in profiles.names() and (text == "-" or os.path.exists(text)):
+    if text == "-" or (os.path.exists(text) and text not in profiles.names()):
         return io.read_profile_series(text, **reading)
-    profile: profiles.Profile
-    if re.fullmatch(r"[-+]?[\d.]+(e[-+]?\d+)?( ?m\W.*)?", text, re.IGNORECASE):
-        profile = profiles.Constant(text)
-    elif os.sep in text or "." in text:
-        raise InputError(f"{text}: no such file")
-    else:
-        profile = profiles.named(text)
-    changes = [reading.get(name) for name in ("r0", "seeing", "sounding_model")]
-    if not any(changes):
-        return ProfileSeries(profile)
+    series = ProfileSeries(_named_profile(text))
+    r0, seeing, model = reading.get("r0"), reading.get("seeing"), reading.get("sounding_model")
+    if not (r0 or seeing or model):
+        return series
     from propagation.io.loaders import as_series
 
-    return as_series(ProfileSeries(profile), text, *changes)
+    return as_series(series, text, r0, seeing, model)
+
+
+def _named_profile(text: str) -> "Profile":
+    from propagation import profiles
+
+    if _NUMBER.fullmatch(text):
+        return profiles.Constant(text)
+    if (os.sep in text or "." in text) and text not in profiles.names():
+        raise InputError(f"{text}: no such file")
+    return profiles.named(text)

@@ -18,6 +18,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_effects": ["Effects", "effects"],
         "_passband": ["Passband"],
         "_path": ["Path"],
+        "_path_integral": ["PathPoints", "path_integral"],
         "_scaling": ["layers_from_weights", "scaled_to"],
         "beams": ["Beam", "Fading", "Link"],
         "columns": ["compress"],

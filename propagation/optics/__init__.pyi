@@ -10,6 +10,8 @@ from ._effects import Effects as Effects
 from ._effects import effects as effects
 from ._passband import Passband as Passband
 from ._path import Path as Path
+from ._path_integral import PathPoints as PathPoints
+from ._path_integral import path_integral as path_integral
 from ._scaling import layers_from_weights as layers_from_weights
 from ._scaling import scaled_to as scaled_to
 from .beams import Beam as Beam

@@ -20,7 +20,9 @@ _CELLS = 2**16
 def sum_layers(layers: Layers, path: Path, weights: Weights, wind: Wind | None) -> Array:
     """The integrals, shaped (weight, stretch, *batch)."""
     own_wind = layers.wind if weights.needs_wind and wind is None else None
-    wind_shape = wind.shape if wind else () if own_wind is None else own_wind.shape[:-1]
+    wind_shape = wind.shape if wind else ()
+    if own_wind is not None:
+        wind_shape = own_wind.shape[:-1]
     geometry = np.broadcast_shapes(path.shape, layers.heights.shape[:-1], weights.shape, wind_shape)
     integrals, count = layers.cn2_integral.value, layers.heights.shape[-1]
     shape = np.broadcast_shapes(geometry, layers.shape)
@@ -65,7 +67,10 @@ def _times(strength: Array, weight: Array | float) -> Array:
 
 
 def crossings(layers: Layers, path: Path, rows: Rows) -> tuple[Nodes, Array, Array]:
-    """Where paths cross layers: the points, the layers, and the secants of the zenith angles."""
+    """Where paths cross layers: the points, the layers, and the secants of the zenith angles.
+
+    Each has one value for each crossing. The secant is infinite where a path grazes a layer.
+    """
     curvature, legs = path._curvature, path._usable_legs(rows)
     levels = level_of(rows.table(layers.heights), curvature)
     levels = levels if levels.ndim == 1 else levels[legs.row]

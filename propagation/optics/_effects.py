@@ -12,12 +12,31 @@ from propagation._checks import angular_frequency, common_shape
 from propagation._errors import InputError, RangeWarning, choose, warn
 from propagation.optics import _fresnel as fresnel
 from propagation.optics import _kolmogorov as kolmogorov
-from propagation.optics._closed_forms import seeing_from_cn2_integral
+from propagation.optics._closed_forms import (
+    r0_from_cn2_integral,
+    seeing_from_cn2_integral,
+    tau0_from_moment,
+    theta0_from_moment,
+)
 from propagation.optics._integrals import MOMENT_OF, PathIntegrals
 from propagation.optics._path import Path
 from propagation.optics._weights import Nodes, Weights
 from propagation.profiles import Profile, Wind
 from propagation.units import CN2, CN2_INTEGRAL, Array, Quantity, QuantityLike, kinds, to_si
+
+_SUMMARY_UNITS = {
+    "r0": u.m,
+    "rho0": u.m,
+    "seeing": u.arcsec,
+    "theta0": u.rad,
+    "tau0": u.s,
+    "greenwood_frequency": u.Hz,
+    "rytov_variance": u.one,
+    "scintillation_index": u.one,
+    "cn2_integral": CN2_INTEGRAL,
+    "effective_cn2": CN2,
+}
+"""The single-number effects, in the order of a summary."""
 
 
 def effects(
@@ -28,17 +47,33 @@ def effects(
     wave: str | None = None,
     wind: Wind | QuantityLike = None,
 ) -> "Effects":
-    """The effects of a profile along a path. Profile, path, wavelength and wind broadcast.
+    """Find what a profile does to light along a path. Profile, path, wavelength and wind broadcast.
 
     Parameters
     ----------
-    profile : Profile, or a function of height
+    profile : Profile or callable
+        Any profile, or a function of height.
     path : Path
+        The line of sight, with s = 0 at the receiver.
     wavelength : quantity-like [m]
+        λ.
     wave : {"plane", "spherical"}, optional
-        By default, plane for a star and spherical for a finite path.
-    wind : Wind, or quantity-like [m/s], optional
+        By default spherical for a finite path. A star's is always plane.
+    wind : Wind or quantity-like [m/s], optional
         Speed across the line of sight, for τ0. It overrides the wind of a measured profile.
+
+    Returns
+    -------
+    Effects
+        Its attributes, such as `r0`, `theta0` and `seeing`, are each computed on first use.
+
+    Examples
+    --------
+    HV 5/7 is named for its r0 in cm and its θ0 in µrad:
+
+    >>> fx = pr.effects(pr.profiles.named("hv57"), pr.Path.star(), 500 * u.nm)
+    >>> print(f"{fx.r0.to(u.cm):.1f}, {fx.theta0.to(u.urad):.1f}")
+    5.0 cm, 6.9 urad
     """
     return Effects(profile, path, wavelength, wave=wave, wind=wind)
 
@@ -53,73 +88,169 @@ class Effects(PathIntegrals):
 
     The spectrum is Kolmogorov's. Below, k = 2π/λ, s runs from the receiver, and w is 1 for a plane
     wave and 1 − s/L for a spherical one. Arguments of the methods broadcast against the batch.
+    A single integral that diverges is refused. In a batch it is NaN, and `flag` says why.
+
+    Parameters
+    ----------
+    profile : Profile or callable
+        Any profile, or a function of height.
+    path : Path
+        The line of sight, with s = 0 at the receiver.
+    wavelength : quantity-like [m]
+        λ.
+    wave : {"plane", "spherical"}, optional
+        By default spherical for a finite path. A star's is always plane.
+    wind : Wind or quantity-like [m/s], optional
+        Speed across the line of sight, for τ0. It overrides the wind of a measured profile.
+
+    Attributes
+    ----------
+    profile : Profile
+        The profile. A function has become a `FromFunction`.
+    path : Path
+        The line of sight.
+    wavelength : Quantity [m]
+        λ.
+    wave : str
+        The wave in use, "plane" or "spherical".
+    wind : Wind or None
+        The wind, if one was given.
+    shape : tuple of int
+        The shape of the batch; () for a single result.
     """
 
     # Coherence
 
     @cached_property
     def r0(self) -> Quantity:
-        """Fried's parameter: D(r0) = 6.88."""
-        return self._scale("r0", kolmogorov.FRIED) << u.m
+        """Fried's parameter in m, (0.4234 k² ∫ Cn² w^(5/3) ds)^(−3/5), at which D(r0) = 6.88."""
+        return r0_from_cn2_integral.si(self._moment("r0"), self._wavelength) << u.m
 
     @cached_property
     def rho0(self) -> Quantity:
-        """The coherence length: D(ρ0) = 2."""
+        """The coherence length in m, at which D(ρ0) = 2. It is r0/2.1."""
         return self._scale("r0", 2.0) << u.m
 
     @cached_property
     def seeing(self) -> Quantity:
-        """0.98 λ/r0, with no outer scale."""
-        return (seeing_from_cn2_integral.si(self._moment("r0"), self._wavelength) << u.rad).to(
-            u.arcsec
-        )
+        """The seeing in arcsec: 0.98 λ/r0, with no outer scale."""
+        radians = seeing_from_cn2_integral.si(self._moment("r0"), self._wavelength) << u.rad
+        return radians.to(u.arcsec)
 
     @cached_property
     def theta0(self) -> Quantity:
-        """The isoplanatic angle, [2.914 k² ∫ Cn² s^(5/3) ds]^(−3/5)."""
-        return self._scale("theta0") << u.rad
+        """The isoplanatic angle in rad, [2.914 k² ∫ Cn² s^(5/3) ds]^(−3/5)."""
+        return theta0_from_moment.si(self._moment("theta0"), self._wavelength) << u.rad
 
     @cached_property
     def tau0(self) -> Quantity:
-        """The coherence time, [2.914 k² ∫ Cn² v^(5/3) ds]^(−3/5). It needs a wind."""
-        return self._scale("tau0") << u.s
+        """The coherence time in s, [2.914 k² ∫ Cn² v^(5/3) ds]^(−3/5). It needs a wind."""
+        return tau0_from_moment.si(self._moment("tau0"), self._wavelength) << u.s
 
     @cached_property
     def greenwood_frequency(self) -> Quantity:
-        """0.134/τ0: the bandwidth at which a first-order servo leaves 1 rad² of phase."""
+        """0.134/τ0, in Hz: the bandwidth at which a first-order servo leaves 1 rad² of phase."""
         return kolmogorov.GREENWOOD / self._scale("tau0") << u.Hz
 
     @cached_property
     def cn2_integral(self) -> Quantity:
-        """∫ Cn² ds, unweighted."""
+        """∫ Cn² ds along the path, unweighted, in m^1/3."""
         return self._moment("cn2_integral") * CN2_INTEGRAL
 
     @cached_property
     def effective_cn2(self) -> Quantity:
-        """The constant Cn² that gives the same ρ0: Tofsted and others (2006), eq. 54."""
+        """The constant Cn², in m^-2/3, that gives the same ρ0 on a finite path.
+
+        See Tofsted, O'Brien and Vaucher (2006), eq. 54.
+        """
         if self.path.is_star:
             raise InputError("effective_cn2 needs a finite path, and this one goes to a star")
-        return self._moment("r0") / (self.path._length * self._uniform_moments[0]) << CN2
+        coherence, _ = self._uniform_moments
+        return self._moment("r0") / (self.path._length * coherence) << CN2
 
     def wave_structure_function(self, separation: QuantityLike) -> Quantity:
-        """D(r) = 2.914 k² r^(5/3) ∫ Cn² w^(5/3) ds: Cuijpers (1987), II, eq. 2.5."""
+        """The wave structure function: D(r) = 2.914 k² r^(5/3) ∫ Cn² w^(5/3) ds.
+
+        Parameters
+        ----------
+        separation : quantity-like [m]
+            r, between two points across the receiver.
+
+        Returns
+        -------
+        Quantity [dimensionless]
+            D(r), the sum of the phase's part and the log-amplitude's.
+
+        References
+        ----------
+        Cuijpers (1987), part II, eq. 2.5.
+        """
         return self._structure(self._argument(separation, "separation", kinds.distance)) << u.one
 
     def log_amplitude_structure_function(self, separation: QuantityLike) -> Quantity:
-        """The amplitude's part of D(r), in weak scintillation: Cuijpers (1987), II, eq. 2.7."""
+        """The log-amplitude's part of the wave structure function.
+
+        It holds in weak scintillation, and warns where the Rytov variance exceeds 1.
+
+        Parameters
+        ----------
+        separation : quantity-like [m]
+            r, between two points across the receiver.
+
+        Returns
+        -------
+        Quantity [dimensionless]
+            The mean square difference of the log-amplitude between the two points.
+
+        References
+        ----------
+        Cuijpers (1987), part II, eq. 2.7.
+        """
         self._warn_if_strong("the log-amplitude structure function")
         return self._amplitude(self._argument(separation, "separation", kinds.distance)) << u.one
 
     def phase_structure_function(self, separation: QuantityLike) -> Quantity:
-        """The phase's part of D(r): a half well inside a Fresnel zone, and all of it well beyond.
+        """The phase's part of the wave structure function.
 
-        Cuijpers (1987), II, eq. 2.8 gives those limits; between them this is the Rytov integral.
+        It is half of D(r) well inside a Fresnel zone, and all of it well beyond. Between those
+        limits this is the Rytov integral.
+
+        Parameters
+        ----------
+        separation : quantity-like [m]
+            r, between two points across the receiver.
+
+        Returns
+        -------
+        Quantity [dimensionless]
+            The mean square difference of the phase between the two points, in radians squared.
+
+        References
+        ----------
+        Cuijpers (1987), part II, eq. 2.8, for the limits.
         """
         r = self._argument(separation, "separation", kinds.distance)
         return self._structure(r) - self._amplitude(r) << u.one
 
     def angle_of_arrival_variance(self, aperture: QuantityLike) -> Quantity:
-        """Along one axis, from the phase across a diameter: Cuijpers (1987), II, eq. 2.10."""
+        """The variance of the angle of arrival along one axis.
+
+        It is the phase structure function across a diameter, over (k × diameter)².
+
+        Parameters
+        ----------
+        aperture : quantity-like [m]
+            The receiver's diameter.
+
+        Returns
+        -------
+        Quantity [rad²]
+            The variance.
+
+        References
+        ----------
+        Cuijpers (1987), part II, eq. 2.10.
+        """
         diameter = self._argument(aperture, "aperture", kinds.aperture)
         phase = self.phase_structure_function(diameter * u.m).value
         return phase / (self._k * diameter) ** 2 << u.rad**2
@@ -128,12 +259,12 @@ class Effects(PathIntegrals):
 
     @cached_property
     def rytov_variance(self) -> Quantity:
-        """2.253 k^(7/6) ∫ Cn² (s w)^(5/6) ds: the variance of ln I, while that is weak."""
+        """2.253 k^(7/6) ∫ Cn² (s w)^(5/6) ds: the dimensionless variance of ln I, while it is weak."""
         return kolmogorov.rytov_of(self._moment("rytov_variance"), self._wavelength) << u.one
 
     @cached_property
     def scintillation_index(self) -> Quantity:
-        """The variance of I/⟨I⟩ at a point, from weak to saturated (Andrews and Phillips)."""
+        """The dimensionless variance of I/⟨I⟩ at a point, weak or saturated (Andrews and Phillips)."""
         spherical = self.wave == "spherical"
         return kolmogorov.scintillation_index(self.rytov_variance.value, spherical) << u.one
 
@@ -141,6 +272,16 @@ class Effects(PathIntegrals):
         """The variance of ln I through a circular aperture, in weak scintillation.
 
         It tends to the Rytov variance as the aperture shrinks, and warns where that exceeds 1.
+
+        Parameters
+        ----------
+        aperture : quantity-like [m]
+            The receiver's diameter.
+
+        Returns
+        -------
+        Quantity [dimensionless]
+            The variance of the logarithm of the collected power.
         """
         self._warn_if_strong("aperture averaging")
         radius = self._argument(aperture, "aperture", kinds.aperture) / 2
@@ -160,6 +301,7 @@ class Effects(PathIntegrals):
         Parameters
         ----------
         frequency : quantity-like [cycles/rad]
+            f, the angular spatial frequency.
         aperture : quantity-like [m], optional
             A short exposure needs it. Beyond its cutoff, aperture/λ, the MTF is 0.
         exposure : {"long", "short"}
@@ -168,6 +310,19 @@ class Effects(PathIntegrals):
             path that has the same ρ0 and Rytov variance.
         alpha : float, optional
             Sets α, from 0 to 1.
+
+        Returns
+        -------
+        Quantity [dimensionless]
+            The modulation that is left, from 0 to 1. The aperture's own diffraction is not in it.
+
+        Examples
+        --------
+        At λf = ρ0, a long exposure keeps 1/e:
+
+        >>> fx = pr.effects(pr.profiles.named("hv57"), pr.Path.star(), 500 * u.nm)
+        >>> print(f"{fx.mtf(fx.rho0 / fx.wavelength / u.rad):.3f}")
+        0.368
         """
         short = choose("exposure", exposure, ("long", "short")) == "short"
         cycles = angular_frequency(frequency, "frequency")
@@ -193,20 +348,26 @@ class Effects(PathIntegrals):
     # The whole picture
 
     def summary(self) -> dict[str, Quantity]:
-        """Every single-number effect that applies, by name; NaN for one that diverges."""
-        names = ["r0", "rho0", "seeing", "theta0"]
-        names += ["tau0", "greenwood_frequency"] if self.has_wind else []
-        names += ["rytov_variance", "scintillation_index", "cn2_integral"]
-        names += [] if self.path.is_star else ["effective_cn2"]
-        units = {"seeing": u.arcsec, "theta0": u.rad, "tau0": u.s, "greenwood_frequency": u.Hz}
-        units |= {"r0": u.m, "rho0": u.m, "cn2_integral": CN2_INTEGRAL, "effective_cn2": CN2}
+        """Gather every single-number effect that applies.
+
+        Returns
+        -------
+        dict of str to Quantity [each in its own unit]
+            `r0`, `rho0`, `seeing`, `theta0`, `rytov_variance`, `scintillation_index` and
+            `cn2_integral`; with a wind, `tau0` and `greenwood_frequency`; and on a finite path,
+            `effective_cn2`. One that diverges is NaN.
+        """
         self._moment("r0")  # with no r0 there is nothing to report, and this says why
-        return {
-            name: np.nan * units.get(name, u.one)
-            if not self.shape and np.isinf(self._raw_moment(MOMENT_OF[name]))
-            else getattr(self, name)
-            for name in names
-        }
+        has_wind, results = self.has_wind, {}
+        for name, unit in _SUMMARY_UNITS.items():
+            moment = MOMENT_OF[name]
+            if moment == "tau0" and not has_wind:
+                continue
+            if name == "effective_cn2" and self.path.is_star:
+                continue
+            would_be_refused = not self.shape and np.isinf(self._raw_moment(moment))
+            results[name] = np.nan * unit if would_be_refused else getattr(self, name)
+        return results
 
     def __repr__(self) -> str:
         if self.shape:
@@ -217,12 +378,15 @@ class Effects(PathIntegrals):
     # Shared pieces
 
     def _scale(self, name: str, level: float = 1.0) -> Array:
+        """The length, angle or time at which a moment's structure function reaches `level`."""
         return kolmogorov.coherence_scale(self._moment(name), self._wavelength, level)
 
     def _structure(self, separation: Array) -> Array:
+        """The wave structure function, at a separation in m."""
         return (separation / self._scale("r0")) ** (5 / 3)
 
     def _amplitude(self, separation: Array) -> Array:
+        """The log-amplitude structure function, at a separation in m."""
         return self._filtered(fresnel.difference(), separation) / 2
 
     def _filtered(self, integral: fresnel.FresnelIntegral, size: Array) -> Array:
@@ -258,6 +422,7 @@ class Effects(PathIntegrals):
         return (ratio * coherence / scintillation) ** (6 / 5)
 
     def _warn_if_strong(self, what: str) -> None:
+        """Warn that `what` is out of its range, where the Rytov variance exceeds 1."""
         rytov = self.rytov_variance.value
         if np.any(rytov > 1):
             warn(

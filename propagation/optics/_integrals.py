@@ -9,8 +9,8 @@ import astropy.units as u
 import numpy as np
 
 from propagation._checks import common_shape, frozen
-from propagation._errors import InputError, RangeWarning, choose, warn
-from propagation._flags import MISSING_INPUT, Flag, add_flag, no_flags
+from propagation._errors import Argument, InputError, RangeWarning, choose, warn
+from propagation._flags import MISSING_INPUT, Flag, add_flag, merge_flags, no_flags
 from propagation._spelling import brief
 from propagation._wavelengths import warn_beyond_infrared
 from propagation.optics import _kolmogorov as kolmogorov
@@ -38,6 +38,40 @@ MOMENT_OF = {
 _TOGETHER = ("r0", "theta0", "rytov_variance")
 """These share their powers of s and w, so one pass gives all three."""
 
+_BURIED = Flag("buried-receiver", "the profile diverges at the receiver, on the ground")
+
+
+def check_path(path: object) -> None:
+    """Refuse anything but a path."""
+    if not isinstance(path, Path):
+        raise InputError(
+            f"{path!r:.60} is not a Path; use Path.star or Path.slant", argument="path"
+        )
+
+
+def as_wind(wind: Wind | QuantityLike) -> Wind | None:
+    """Accept a speed in the place of a wind."""
+    return wind if wind is None or isinstance(wind, Wind) else UniformWind(wind)
+
+
+def wind_is_known(profile: Profile, wind: Wind | None) -> bool:
+    """Whether a wind was given, or came with every part of the profile."""
+    return wind is not None or all(term.has_wind for term in terms_of(profile))
+
+
+def warn_of_departures(profile: Profile, path: Path) -> list[tuple[Array, Flag]]:
+    """Warn of each way in which the path leaves the profile, and give its rows and its flag."""
+    lowest, _, highest = path._extremes
+    departures = []
+    for term in terms_of(profile):
+        for departure in term.departures(lowest, highest):
+            where = departure.where & path._usable
+            if where.any():
+                warn(f"the path is {departure.explained()}", category=RangeWarning)
+                flag = Flag("outside-profile", f"the path is {departure.phrase}")
+                departures.append((where, flag))
+    return departures
+
 
 class PathIntegrals:
     """A profile, a path and a wave. Each integral is computed once, on first use."""
@@ -51,16 +85,13 @@ class PathIntegrals:
         wave: str | None = None,
         wind: Wind | QuantityLike = None,
     ) -> None:
-        if not isinstance(path, Path):
-            raise InputError(
-                f"{path!r:.60} is not a Path; use Path.star or Path.slant", argument="path"
-            )
+        check_path(path)
         self.profile, self.path = as_profile(profile), path
         self.wavelength = frozen(wavelength, "wavelength", kinds.wavelength)
         warn_beyond_infrared(self.wavelength.value)
         wave = choose("wave", wave or "spherical", ("plane", "spherical"))
         self.wave = "plane" if path.is_star else wave
-        self.wind = wind if wind is None or isinstance(wind, Wind) else UniformWind(wind)
+        self.wind = as_wind(wind)
         self.shape: Shape = common_shape(
             profile=self.profile.shape,
             path=path.shape,
@@ -71,10 +102,10 @@ class PathIntegrals:
         self._k = kolmogorov.wavenumber(self._wavelength)
         self._moments: dict[str, Array] = {}
         self._buried = self._find_buried_receivers()
-        self._departures = self._find_departures()
+        self._departures = warn_of_departures(self.profile, path)
 
     def contribution(self, effect: str, distances: QuantityLike) -> Quantity:
-        """The share of an effect's path integral that arises in each stretch of the path.
+        """Find the share of an effect's path integral that arises in each stretch of the path.
 
         Parameters
         ----------
@@ -85,7 +116,15 @@ class PathIntegrals:
 
         Returns
         -------
-        (..., n) shares. They sum to 1 if the stretches cover all the turbulence.
+        Quantity [dimensionless], (..., n)
+            The shares. They sum to 1 if the stretches cover all the turbulence.
+
+        Examples
+        --------
+        >>> layers = pr.profiles.Layers([0, 10] * u.km, [4e-13, 1e-13])
+        >>> fx = pr.effects(layers, pr.Path.star(), 500 * u.nm)
+        >>> print(fx.contribution("r0", [0, 1, 20] * u.km).round(2))
+        [0.8 0.2]
         """
         name = MOMENT_OF[choose("effect", effect, MOMENT_OF)]
         edges = to_si(distances, "distances", kinds.distance)
@@ -99,39 +138,42 @@ class PathIntegrals:
 
     @cached_property
     def flag(self) -> Array:
-        """For each row, why it is NaN or doubtful, or empty text."""
+        """For each row, a `Flag` that says why it is NaN or doubtful, or an empty one.
+
+        Its codes are "blocked" and "missing-path", from the path; "buried-receiver", where the
+        profile is infinite at a receiver on the ground; "divergent"; "missing-input"; and
+        "outside-profile", where the path leaves the profile's valid heights or misses its layers.
+        """
         flags = no_flags(self.shape)
-        add_flag(flags, self.path.flag != "", self.path.flag)
-        add_flag(
-            flags,
-            self._buried,
-            Flag("buried-receiver", "the profile diverges at the receiver, on the ground"),
-        )
+        merge_flags(flags, self.path.flag)
+        add_flag(flags, self._buried, _BURIED)
         missing = np.isnan(self._wavelength)
         for name in (*_TOGETHER, "tau0") if self.has_wind else _TOGETHER:
             moment = self._raw_moment(name)
-            add_flag(
-                flags, np.isinf(moment), Flag("divergent", f"the integral for {name} diverges")
-            )
+            divergent = Flag("divergent", f"the integral for {name} diverges")
+            add_flag(flags, np.isinf(moment), divergent)
             missing = missing | (np.isnan(moment) & self.path._usable & ~self._buried)
         add_flag(flags, missing, MISSING_INPUT)
         for where, departure in self._departures:
-            add_flag(flags, where, Flag("outside-profile", f"the path is {departure}"))
+            add_flag(flags, where, departure)
         return flags[()]
 
     @property
     def has_wind(self) -> bool:
         """Whether τ0 can be computed."""
-        return self.wind is not None or all(term.has_wind for term in terms_of(self.profile))
+        return wind_is_known(self.profile, self.wind)
 
     @property
     def settings(self) -> dict[str, str]:
         """The path, wave, light and wind as text by name, as a table of results records them."""
-        wind = {} if self.wind is None else {"wind": self.wind.description}
-        light = {"wave": self.wave, "light": brief(self.wavelength)}
-        return {"path": self.path.description, **light, **wind}
+        settings = {"path": self.path.description, "wave": self.wave}
+        settings["light"] = brief(self.wavelength)
+        if self.wind is not None:
+            settings["wind"] = self.wind.description
+        return settings
 
     def _weights_of(self, name: str) -> tuple[tuple[str, ...], Weights]:
+        """The weights of a path integral, and the names of all the integrals that they give."""
         if name == "cn2_integral":
             return (name,), Weights(lambda nodes: [1.0])
         if name == "tau0":
@@ -139,22 +181,25 @@ class PathIntegrals:
                 raise InputError(
                     "tau0 needs a wind: pass wind=profiles.BuftonWind(), a WindTable or a speed"
                 )
-            return (name,), Weights(lambda n: [_five_thirds(n.speed)], needs_wind=True)
+            return (name,), Weights(lambda nodes: [_five_thirds(nodes.speed)], needs_wind=True)
 
         def powers(nodes: Nodes) -> list[Array | float]:
-            s, w = _five_thirds(nodes.distance), _five_thirds(self._w(nodes))
-            return [w, s, np.sqrt(s * w)]
+            for_r0, for_theta0 = _five_thirds(self._w(nodes)), _five_thirds(nodes.distance)
+            return [for_r0, for_theta0, np.sqrt(for_theta0 * for_r0)]
 
         return _TOGETHER, Weights(powers, count=3)
 
     def _w(self, nodes: Nodes) -> Array | float:
+        """w: 1 − s/L for a spherical wave, and 1 for a plane one."""
         return nodes.remaining if self.wave == "spherical" else 1.0
 
     def _integrate(self, weights: Weights) -> Array:
-        found = integrate(self.profile, self.path, weights, self.wind)
-        return np.where(self._buried, np.nan, found) if self._buried.any() else found
+        """The integrals, shaped (weight, *batch): NaN for a bad row, inf where one diverges."""
+        integrals = integrate(self.profile, self.path, weights, self.wind)
+        return np.where(self._buried, np.nan, integrals) if self._buried.any() else integrals
 
     def _raw_moment(self, name: str) -> Array:
+        """One of the path integrals in `MOMENT_OF`, which is infinite where it diverges."""
         if name not in self._moments:
             names, weights = self._weights_of(name)
             for each, moment in zip(names, self._integrate(weights), strict=True):
@@ -162,6 +207,7 @@ class PathIntegrals:
         return self._moments[name]
 
     def _moment(self, name: str) -> Array:
+        """One of the path integrals in `MOMENT_OF`, once it is known to converge."""
         return self._converged(self._raw_moment(name), name)
 
     def _converged(self, moment: Array, name: str) -> Array:
@@ -180,6 +226,7 @@ class PathIntegrals:
         raise InputError(f"the integral for {name} diverges: {cause}")
 
     def _argument(self, value: QuantityLike, name: str, kind: Kind) -> Array:
+        """A method's argument in SI, checked to broadcast against the batch."""
         values = np.array(to_si(value, name, kind))
         common_shape(**{name: values.shape}, effects=self.shape)
         return values
@@ -187,27 +234,17 @@ class PathIntegrals:
     def _find_buried_receivers(self) -> Array:
         """Where the receiver stands on the ground, and Cn² is infinite there."""
         grounded = self.path._receiver == 0
-        buried = (
-            grounded & diverges_at_ground(self.profile) if grounded.any() else np.zeros((), bool)
-        )
+        if not grounded.any():
+            return np.zeros((), bool)
+        buried = grounded & diverges_at_ground(self.profile)
         if buried.size and buried.all():
             raise InputError(
                 "the profile diverges at the ground, where the receiver is; "
-                "give its real height, such as receiver_height=2 * u.m or --receiver-height 2m",
+                "give its real height, such as receiver_height=2 * u.m or ",
+                Argument("receiver_height", "2m"),
                 argument="receiver_height",
             )
         return buried
-
-    def _find_departures(self) -> list[tuple[Array, str]]:
-        lowest, _, highest = self.path._extremes
-        found = []
-        for term in terms_of(self.profile):
-            for departure in term.departures(lowest, highest):
-                where = departure.where & self.path._usable
-                if where.any():
-                    warn(f"the path is {departure.explained()}", category=RangeWarning)
-                    found.append((where, departure.phrase))
-        return found
 
 
 def _five_thirds(x: Array | float) -> Array:

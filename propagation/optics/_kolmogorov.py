@@ -29,6 +29,7 @@ SEEING = 0.98
 
 
 def wavenumber(wavelength: Array | float) -> Array:
+    """k = 2π/λ, in 1/m."""
     return 2 * np.pi / np.asarray(wavelength)
 
 
@@ -51,11 +52,14 @@ def log_variances(
     `flatness` is 0 for a spherical wave and 1 for a plane one. `size` is their d² of an aperture.
     """
     strength = rytov_variance ** (6 / 5)
-    cut = (0.56 + 0.55 * flatness) * strength + (0.18 + 0.47 * flatness) * size
-    small = 0.51 / (1 + 0.69 * strength) ** (5 / 6) / (1 + size * (0.9 + 0.62 * strength))
-    return rytov_variance * 0.49 / (1 + cut) ** (7 / 6), rytov_variance * small
+    large_cutoff = (0.56 + 0.55 * flatness) * strength + (0.18 + 0.47 * flatness) * size
+    large_scale = rytov_variance * 0.49 / (1 + large_cutoff) ** (7 / 6)
+    small_averaging = 1 + size * (0.9 + 0.62 * strength)
+    small_scale = rytov_variance * (0.51 / (1 + 0.69 * strength) ** (5 / 6) / small_averaging)
+    return large_scale, small_scale
 
 
 def scintillation_index(rytov_variance: Array, spherical: bool) -> Array:
     """For a point receiver, from weak to saturated."""
-    return np.expm1(sum(log_variances(rytov_variance, 0.0 if spherical else 1.0)))
+    large_scale, small_scale = log_variances(rytov_variance, flatness=0.0 if spherical else 1.0)
+    return np.expm1(large_scale + small_scale)

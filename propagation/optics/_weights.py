@@ -15,12 +15,15 @@ class Nodes:
     """Points on paths. The last axis runs over `rows`."""
 
     rows: Rows
+    """The members of the batch that the points belong to."""
     distance: Array
-    """s, from the receiver."""
+    """s, in m from the receiver."""
     remaining: Array
     """1 − s/L."""
     height: Array
+    """In m above the ground."""
     speed: Array | float = np.nan
+    """Of the wind in m/s, for weights that need it."""
 
 
 @dataclass(frozen=True)
@@ -28,17 +31,23 @@ class Weights:
     """One or more functions of position, integrated together."""
 
     at: Callable[[Nodes], Sequence[Array | float]]
+    """Gives each function's values at the nodes, none of them negative."""
     count: int = 1
+    """How many functions there are."""
     shape: Shape = ()
     """The batch shape of the function's own parameters."""
     fine: bool = False
     """Whether it is more than powers of s and 1 − s/L."""
     needs_wind: bool = False
+    """Whether it reads the nodes' `speed`."""
     stretches: Array | None = None
     """Rising distances from the receiver, to integrate separately from each to the next."""
+    jumps: Array | None = None
+    """Rising distances from the receiver at which it jumps."""
 
     @property
     def bins(self) -> int:
+        """How many stretches are integrated separately."""
         return 1 if self.stretches is None else len(self.stretches) - 1
 
 
@@ -50,6 +59,7 @@ class Totals:
         self._sums = np.zeros((weights.count, math.prod(shape) * weights.bins))
 
     def add(self, row: Array, distance: Array, values: Array | Sequence[Array]) -> None:
+        """Add each weight's `values`, which arose in a flat `row` of the batch at a `distance`."""
         stretches = self._weights.stretches
         if stretches is not None:
             inside = (distance >= stretches[0]) & (distance <= stretches[-1])
@@ -62,5 +72,6 @@ class Totals:
                 sums[first : first + part.size] += part
 
     def result(self) -> Array:
+        """The sums so far."""
         weights = self._weights
         return np.moveaxis(self._sums.reshape(weights.count, *self._shape, weights.bins), -1, 1)

@@ -1,9 +1,10 @@
 """What the figures share."""
 
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, DateFormatter, date2num
 from matplotlib.figure import Figure
@@ -13,10 +14,21 @@ from propagation.profiles import Layers
 from propagation.studies.records import PERCENTILES
 from propagation.units import Array
 
+if TYPE_CHECKING:
+    from propagation._types import QTable
+
 CN2_LABEL = r"$C_n^2$ [m$^{-2/3}$]"
+
+_LONG_GAP = 5
+"""A gap of more than this many of the usual steps is left blank."""
+_MOST_COLUMNS = 3000
+"""A longer series is thinned before it is drawn as a section."""
+_COLOUR_RANGE = 1e3
+"""The ratio of the strongest layer to the weakest that a section tells apart."""
 
 
 def new_figure(rows: int, columns: int, title: str, **options: Any) -> tuple[Figure, Any]:
+    """A titled figure and its panels, as `Figure.subplots` gives them for the `options`."""
     figure = Figure(figsize=(max(4.4 * columns, 9), 0.5 + 3.8 * rows), layout="constrained")
     axes = figure.subplots(rows, columns, **options)
     for panel in np.ravel(axes):
@@ -33,14 +45,14 @@ def quartiles(values: Array) -> Array:
         return np.nanpercentile(rows, [25, 50, 75], axis=0, method="nearest")
 
 
-def draw_spread(panel: Any, x: Array, values: Array, label: str, **style: Any) -> None:
+def draw_spread(panel: Axes, x: Array, values: Array, label: str, **style: Any) -> None:
     """One curve, or for a batch its median within a band between the quartiles."""
     low, middle, high = quartiles(values)
     (line,) = panel.plot(x, middle, label=label, **style)
     panel.fill_between(x, low, high, color=line.get_color(), alpha=0.15, linewidth=0)
 
 
-def time_axis(panel: Any, time: Array | None, count: int) -> tuple[Array, Array]:
+def time_axis(panel: Axes, time: Array | None, count: int) -> tuple[Array, Array]:
     """Positions along the x axis, rising, and the rows that they belong to."""
     times = None if time is None else Times.of(time)
     if times is None or times.missing.all():
@@ -48,13 +60,9 @@ def time_axis(panel: Any, time: Array | None, count: int) -> tuple[Array, Array]
         return np.arange(count, dtype=float), np.arange(count)
     rows = np.flatnonzero(~times.missing)
     clock = times.clock[rows]
-    years = clock.astype("M8[Y]")
-    months = clock.astype("M8[M]")
-    in_year = (np.datetime64("2001-01") + (months - years)).astype("M8[ms]") + (clock - months)
-    # A typical year takes each month from another year; draw it as one.
-    typical = np.unique(years).size > 2 and (np.diff(in_year) < np.timedelta64(0)).sum() <= 12
-    typical = typical and (np.diff(clock) < np.timedelta64(0)).any()
-    x = date2num(in_year if typical else clock)
+    in_one_year = _as_typical_year(clock)
+    typical = in_one_year is not None
+    x = date2num(in_one_year if typical else clock)
     locator = AutoDateLocator()
     panel.xaxis.set_major_locator(locator)
     panel.xaxis.set_major_formatter(
@@ -64,29 +72,38 @@ def time_axis(panel: Any, time: Array | None, count: int) -> tuple[Array, Array]
     return x[order], rows[order]
 
 
+def _as_typical_year(clock: Array) -> Array | None:
+    """The times moved into one year, if they take each month from another; otherwise None."""
+    years, months = clock.astype("M8[Y]"), clock.astype("M8[M]")
+    in_one_year = (np.datetime64("2001-01") + (months - years)).astype("M8[ms]") + (clock - months)
+    goes_back = (np.diff(clock) < np.timedelta64(0)).any()
+    rises_within_year = (np.diff(in_one_year) < np.timedelta64(0)).sum() <= 12
+    return in_one_year if np.unique(years).size > 2 and goes_back and rises_within_year else None
+
+
 def with_gaps(x: Array, values: Array, both_sides: bool = False) -> tuple[Array, Array]:
     """Put NaN into long gaps along the last axis, so that nothing is drawn across them."""
     if x.size < 3:
         return x, values
     step = np.median(np.diff(x))
-    after = np.flatnonzero(np.diff(x) > 5 * step) + 1
+    after = np.flatnonzero(np.diff(x) > _LONG_GAP * step) + 1
     fill = x[after - 1] + step
     if both_sides:
         after, fill = np.repeat(after, 2), np.column_stack([fill, x[after] - step]).ravel()
     return np.insert(x, after, fill), np.insert(values, after, np.nan, axis=-1)
 
 
-def draw_layer_section(figure: Figure, panel: Any, layers: Layers, x: Array, rows: Array) -> None:
+def draw_layer_section(figure: Figure, panel: Axes, layers: Layers, x: Array, rows: Array) -> None:
     """Each layer's integral against time, one band a layer."""
-    heights, step = layers.heights.value, 1 + rows.size // 3000
+    heights, step = layers.heights.value, 1 + rows.size // _MOST_COLUMNS
     values = layers.cn2_integral.value.reshape(-1, heights.size)[rows[::step]].T
     x, values = with_gaps(x[::step], values, both_sides=True)
     top = max(np.fmax.reduce(values, axis=None, initial=0), 1e-16)
     mesh = panel.pcolormesh(
         x,
         np.arange(heights.size),
-        np.maximum(values, top / 1e3),
-        norm=LogNorm(top / 1e3, top),
+        np.maximum(values, top / _COLOUR_RANGE),
+        norm=LogNorm(top / _COLOUR_RANGE, top),
         shading="nearest",
         rasterized=True,
     )
@@ -97,10 +114,11 @@ def draw_layer_section(figure: Figure, panel: Any, layers: Layers, x: Array, row
     figure.colorbar(mesh, ax=panel, label=r"$\int C_n^2\,dz$ [m$^{1/3}$]", pad=0.01)
 
 
-def draw_groups(panel: Any, table: Any, name: str, by: str) -> None:
+def draw_groups(panel: Axes, table: "QTable", name: str, by: str) -> None:
     """One quantity of a table of percentiles, for each group of one kind."""
     rows = table[table["by"] == by]
-    x, spread = np.arange(len(rows)), {p: rows[f"{name}_p{p}"].value for p in PERCENTILES}
+    x = np.arange(len(rows))
+    spread = {percent: rows[f"{name}_p{percent}"].value for percent in PERCENTILES}
     panel.vlines(x, spread[10], spread[90], linewidth=1, label="10 to 90%")
     panel.vlines(x, spread[25], spread[75], linewidth=5, label="25 to 75%")
     panel.plot(x, spread[50], "o", color="C1", markersize=4, label="median")

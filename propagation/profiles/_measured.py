@@ -89,6 +89,8 @@ class Tabulated(Profile):
         return heights[..., interval] + across * np.diff(heights)[..., interval]
 
     def _scaled(self, factor: Array) -> Profile:
+        if type(self).cn2_at is not Tabulated.cn2_at:  # it may not be in proportion to the table
+            return super()._scaled(factor)
         return replace(self, cn2=factor[..., None] * self.cn2.value << CN2)
 
 

@@ -68,7 +68,7 @@ class Parameters:
         model, rows = self._described_model, self._rows_in_hand
         value = getattr(model, name)
         if value is not None and name in model.parameter_kinds:
-            value = rows.table(value) if model._tabular else rows(value)
+            value = rows.table(value) if name in model._level_fields else rows(value)
         elif isinstance(value, Model) and value.shape:
             raise InputError(
                 f"{type(model).__name__} cannot hold a batch of models; give a single one",
@@ -95,7 +95,10 @@ class Model:
     """The same mapping. A subclass that gives it under this name replaces that of its parent."""
 
     _tabular: ClassVar[bool] = False
-    """Whether the last axis of those fields runs over heights instead of over the batch."""
+    """Whether the model is a table, with a value for each of its `heights`."""
+
+    _level_fields: ClassVar[frozenset[str]] = frozenset()
+    """The columns of that table: their last axis runs over heights instead of over the batch."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -115,6 +118,9 @@ class Model:
             for base in reversed(cls.__bases__):
                 gathered |= getattr(base, "parameter_kinds", getattr(base, "_kinds", {}))
         gathered |= vars(cls).get("parameter_kinds", {})
+        # What a subclass adds to a table through `parameter_kinds` is not a column of it.
+        if cls._tabular and ("_kinds" in vars(cls) or not cls._level_fields):
+            cls._level_fields = frozenset(gathered)
         cls._kinds = cls.parameter_kinds = gathered
 
     @classmethod
@@ -219,12 +225,22 @@ class Model:
         values = {name: getattr(self, name) for name in self.parameter_kinds}
         return {name: value for name, value in values.items() if value is not None}
 
+    def _level_columns(self) -> dict[str, Quantity]:
+        """Those of them that are columns of a table."""
+        parameters = self._parameters()
+        return {name: value for name, value in parameters.items() if name in self._level_fields}
+
+    def _batch_shape_of(self, name: str) -> Shape:
+        """The shape of a physical field, less any axis over heights."""
+        shape = getattr(self, name).shape
+        return shape[:-1] if name in self._level_fields else shape
+
     def _check_table(self) -> None:
         """Give every column the levels of `heights` as its last axis."""
         levels = np.atleast_1d(self._parameters()["heights"]).shape[-1]
         if levels == 0:
             raise InputError("there are none", argument="heights")
-        for name, column in self._parameters().items():
+        for name, column in self._level_columns().items():
             one_serves_all = levels == 1 or name in ("wind", "speed")
             if column.ndim == 0 and one_serves_all:
                 column = frozen(np.repeat(column, levels), name, self.parameter_kinds[name])
@@ -248,7 +264,7 @@ class Model:
         if (np.diff(heights) > 0).all():
             return
         order = np.argsort(heights)
-        for name, column in self._parameters().items():
+        for name, column in self._level_columns().items():
             values, positions = np.broadcast_arrays(column.value, order)
             ordered = np.take_along_axis(values, positions, axis=-1)
             self._set(name, frozen(ordered << column.unit, name, self.parameter_kinds[name]))
@@ -262,9 +278,7 @@ class Model:
     @property
     def shape(self) -> Shape:
         """The shape of the batch; () for a single model."""
-        batch_axes = slice(-1) if self._tabular else slice(None)
-        shapes = {name: value.shape[batch_axes] for name, value in self._parameters().items()}
-        return common_shape(**shapes)
+        return common_shape(**{name: self._batch_shape_of(name) for name in self._parameters()})
 
     def take(self, rows: Array | int) -> Self:
         """Pick members out of a one-dimensional batch.
@@ -280,12 +294,11 @@ class Model:
             One of the same class: a single one for an int, and a batch for an array.
         """
         changes: dict[str, Any] = {}
-        own_axes = 1 if self._tabular else 0
         for field in fields(self):
             value = getattr(self, field.name)
             if isinstance(value, Model):
                 changes[field.name] = value.take(rows)
-            elif field.name in self._parameters() and value.ndim > own_axes:
+            elif field.name in self._parameters() and self._batch_shape_of(field.name):
                 changes[field.name] = value[rows if len(value) > 1 else np.zeros_like(rows)]
         return replace(self, **changes)
 

@@ -89,4 +89,6 @@ class Slabs(_Stack, Profile):
         return None if self.wind is None else _SlabWind(self.heights, self.wind)
 
     def _scaled(self, factor: Array) -> Profile:
+        if type(self).cn2_at is not Slabs.cn2_at:  # it may not be in proportion to the table
+            return super()._scaled(factor)
         return replace(self, cn2=factor[..., None] * self.cn2.value << CN2)

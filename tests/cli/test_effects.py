@@ -10,6 +10,7 @@ import pytest
 from astropy.table import QTable
 from matplotlib.image import imread
 
+import propagation as pr
 from propagation.io import write_table
 from tests.checks import close
 
@@ -150,3 +151,11 @@ def test_models_lists_range_and_source(run):
 def test_help_imports_nothing_heavy():
     code = "import sys, propagation.cli as c; c._parser(['--help']); print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "message"), [("seeing = 1", "'seeing' appears twice"), ("= 1", "needs a key.*= 1")]
+)
+def test_a_fault_in_an_ini_file_is_named(saved, line, message):
+    with pytest.raises(pr.InputError, match=f"cannot be read: .*{message}"):
+        pr.io.read_profile(saved(f"[atmosphere]\nSeeing = 0.8\n{line}\n", "a.ini"))

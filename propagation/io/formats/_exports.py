@@ -1,5 +1,7 @@
 """Layers as the arrays that simulation packages take."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from propagation._errors import InputError
@@ -7,29 +9,66 @@ from propagation.profiles import Layers
 from propagation.units import Array
 
 
-def plain_arrays(layers: Layers) -> tuple[Array, Array, Array | None]:
-    """Heights, integrals and wind speeds in SI."""
+class PlainLayers(NamedTuple):
+    """Layers as arrays in SI, which the caller may change."""
+
+    heights: Array
+    cn2_integral: Array
+    wind: Array | None
+
+
+def plain_arrays(layers: Layers) -> PlainLayers:
+    """Copy a single `Layers` into plain arrays. Any other profile is refused."""
     if not isinstance(layers, Layers) or layers.shape:
         raise InputError(
             "give a single Layers; `optics.compress` makes one of any profile", argument="layers"
         )
     wind = None if layers.wind is None else np.array(layers.wind.value)
-    return np.array(layers.heights.value), np.array(layers.cn2_integral.value), wind
+    return PlainLayers(np.array(layers.heights.value), np.array(layers.cn2_integral.value), wind)
 
 
 def to_hcipy(layers: Layers) -> dict[str, Array]:
-    """`height`, `Cn_squared` and any `velocity`, as HCIPy's layers name them.
+    """Give layers as plain arrays, under the names that HCIPy's layers use.
 
-    Its `Cn_squared` is the integral, in m^1/3.
+    Parameters
+    ----------
+    layers : Layers
+        A single set. `optics.compress` makes one of any profile.
+
+    Returns
+    -------
+    dict of str to ndarray
+        `height` in m; `Cn_squared`, which despite its name is the integral, in m^1/3; and, if the
+        layers have a wind, `velocity` in m/s.
+
+    Examples
+    --------
+    >>> pr.io.to_hcipy(pr.profiles.Layers([9] * u.km, [1e-13]))
+    {'height': array([9000.]), 'Cn_squared': array([1.e-13])}
     """
-    return _named(layers, "height", "Cn_squared", "velocity")
+    return _under_names(layers, heights="height", cn2_integral="Cn_squared", wind="velocity")
 
 
 def to_aotools(layers: Layers) -> dict[str, Array]:
-    """`h`, `cn2` and any `v`, as AOtools names them. Its `cn2` is the integral, in m^1/3."""
-    return _named(layers, "h", "cn2", "v")
+    """Give layers as plain arrays, under the names that AOtools uses.
+
+    Parameters
+    ----------
+    layers : Layers
+        A single set. `optics.compress` makes one of any profile.
+
+    Returns
+    -------
+    dict of str to ndarray
+        `h` in m; `cn2`, which despite its name is the integral, in m^1/3; and, if the layers have
+        a wind, `v` in m/s.
+    """
+    return _under_names(layers, heights="h", cn2_integral="cn2", wind="v")
 
 
-def _named(layers: Layers, *names: str) -> dict[str, Array]:
-    pairs = zip(names, plain_arrays(layers), strict=True)
-    return {name: values for name, values in pairs if values is not None}
+def _under_names(layers: Layers, *, heights: str, cn2_integral: str, wind: str) -> dict[str, Array]:
+    plain = plain_arrays(layers)
+    arrays = {heights: plain.heights, cn2_integral: plain.cn2_integral}
+    if plain.wind is not None:
+        arrays[wind] = plain.wind
+    return arrays

@@ -1,89 +1,176 @@
-"""Saved profiles, in ECSV or FITS. docs/formats.md describes the format."""
+"""Saved profiles, in ECSV or FITS. The manual's Formats page describes them.
+
+The metadata's `profile` is JSON. A built-in model is its class's name, as `model`, beside its
+fields. A plug-in keeps its fields apart, under `fields`, because they may have any name. An array is
+its `column` and its `shape`.
+"""
 
 import json
+import os
 from dataclasses import fields
-from typing import Any
+from types import NoneType
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from propagation import profiles
 from propagation._errors import InputError
 from propagation.io.formats._versions import check_version
-from propagation.io.tables import File, table_suffix, write_table
-from propagation.profiles import FromFunction, Layers, Profile, Tabulated
-from propagation.profiles._model import Model
+from propagation.io.tables import File, Source, read_astropy, table_suffix, write_table
+from propagation.profiles import FromFunction, Layers, Profile, Tabulated, Wind
+from propagation.profiles.terms import is_built_in, saved_class, saved_name
+from propagation.units import Array
+
+if TYPE_CHECKING:
+    from propagation._types import QTable
 
 FORMAT_VERSION = 1
 
-_COLUMN_NAMES = {"heights": "height", "wind": "wind_speed"}
+_BY_LEVEL = (Layers, Tabulated)
+"""Alone, these are saved with one row for each height, which reads as a plain table."""
+_LEVEL_COLUMNS = {"heights": "height", "wind": "wind_speed"}
+_PLAIN_TYPES = (NoneType, bool, int, float, str)
+"""What JSON gives back as it was."""
 
 
 def write_profile(profile: Profile, file: File) -> None:
-    """Save a profile, or a batch of them, as ECSV or FITS; `read_profile` gives it back equal.
+    """Save a profile, or a batch of them, so that `read_profile` gives it back equal.
 
-    A single `Layers` or `Tabulated` can be saved as CSV too, to ten digits.
+    Any built-in profile but a Python function can be saved. So can your own, once it is in
+    `profiles.PROFILES`, if each field is a quantity, an array of floats, another profile, a built-in
+    wind, a number, a bool, text, None, or a tuple of these. One that would not come back equal is
+    refused.
+
+    Parameters
+    ----------
+    profile : Profile
+        The profile, which may be a sum or a multiple of others.
+    file : str or path
+        Its name ends in ``.ecsv`` or ``.fits``. A single `Layers` or `Tabulated` can be saved as
+        ``.csv`` too, to ten digits. It is replaced whole or not at all.
+
+    Examples
+    --------
+    >>> profile = 2 * pr.profiles.named("hv57") + pr.profiles.Layers([500], [1e-13])
+    >>> pr.io.write_profile(profile, "site.ecsv")
+    >>> pr.io.read_profile("site.ecsv") == profile
+    True
     """
     from astropy.table import QTable
 
     if not isinstance(profile, Profile):
         raise InputError(f"{profile!r:.60} is not a profile", argument="profile")
-    by_level = isinstance(profile, Layers | Tabulated)
-    if table_suffix(file) == ".csv" and (profile.shape or not by_level):
+    by_level, suffix = type(profile) in _BY_LEVEL, table_suffix(file)
+    if suffix == ".csv" and (profile.shape or not by_level):
         raise InputError(f"{file}: CSV holds only a single Layers or Tabulated; use .ecsv or .fits")
-    columns: dict[str, Any] = {}
-    description = json.dumps(_describe(profile, "", columns, by_level))
-    meta = {"format_version": FORMAT_VERSION, "profile": description}
-    write_table(QTable(columns or {"model": [type(profile).__name__]}, meta=meta), file)
+    packer = _Packer(by_level)
+    meta = {"format_version": FORMAT_VERSION, "profile": json.dumps(packer.model(profile))}
+    table = QTable(packer.columns or {"model": np.array([type(profile).__name__])}, meta=meta)
+    if packer.met_plug_in:
+        _check_round_trip(profile, table, suffix)
+    write_table(table, file)
 
 
-def _describe(model: Model, prefix: str, columns: dict[str, Any], by_level: bool) -> dict[str, Any]:
-    """Put a model's arrays into `columns`, and return where each of its fields went."""
-    if isinstance(model, FromFunction) or type(model).__name__ not in vars(profiles)["__all__"]:
+class _Packer:
+    """Describes a model for JSON, and gathers its arrays as columns."""
+
+    def __init__(self, by_level: bool) -> None:
+        self.by_level = by_level
+        self.columns: dict[str, Array] = {}
+        self.met_plug_in = False
+
+    def model(self, model: Profile | Wind, prefix: str = "") -> dict[str, Any]:
+        """Describe a model, whose columns' names start with `prefix`."""
+        if isinstance(model, FromFunction):
+            raise InputError(
+                "a Python function cannot be saved; save Tabulated(heights, profile(heights)) instead"
+            )
+        name = saved_name(type(model))
+        described = {
+            field.name: self._value(getattr(model, field.name), prefix + field.name)
+            for field in fields(model)
+            if field.init
+        }
+        if is_built_in(type(model)):
+            return {"model": name, **described}
+        self.met_plug_in = True
+        return {"model": name, "fields": described}
+
+    def _value(self, value: object, name: str) -> object:
+        if isinstance(value, Profile | Wind):
+            return self.model(value, f"{name}_")
+        if isinstance(value, np.ndarray) and value.dtype.kind == "f":
+            return self._array(value, name)
+        if type(value) is tuple:
+            return [self._value(item, f"{name}_{place}") for place, item in enumerate(value)]
+        if isinstance(value, _PLAIN_TYPES):
+            return value
         raise InputError(
-            "a Python function cannot be saved; save Tabulated(heights, profile(heights)) instead"
+            f"the field {name} is {value!r:.60}, which cannot be saved; list it in "
+            "parameter_kinds, or make it a number, a bool, text or a tuple of those"
         )
-    described: dict[str, Any] = {"model": type(model).__name__}
-    for field in fields(model):
-        name, value = field.name, getattr(model, field.name)
-        if isinstance(value, Model):
-            described[name] = _describe(value, f"{prefix}{name}_", columns, by_level=False)
-        elif not isinstance(value, np.ndarray):
-            described[name] = value
-        elif by_level:
-            column = _COLUMN_NAMES.get(name, name)
-            columns[column] = np.moveaxis(value, -1, 0)
-            described[name] = {"column": column, "shape": [*value.shape[:-1], -1]}
-        else:
-            columns[prefix + name] = value[None]
-            described[name] = {"column": prefix + name, "shape": list(value.shape)}
-    return described
+
+    def _array(self, value: Array, name: str) -> dict[str, Any]:
+        if self.by_level:
+            column = _LEVEL_COLUMNS.get(name, name)
+            self.columns[column] = np.moveaxis(value, -1, 0)
+            return {"column": column, "shape": [*value.shape[:-1], -1]}
+        # FITS holds only ASCII names, and takes no notice of their case.
+        taken = name.lower() in map(str.lower, self.columns)
+        usable = name.isascii() and not taken
+        column = name if usable else f"column-{len(self.columns)}"
+        self.columns[column] = value[None]
+        return {"column": column, "shape": list(value.shape)}
 
 
-def is_saved_profile(table: Any) -> bool:
+def _check_round_trip(profile: Profile, table: "QTable", suffix: str) -> None:
+    """Refuse a plug-in that does not come back, as when it changes a field on being made."""
+    from tempfile import TemporaryDirectory
+
+    refusal = f"{profile.description:.200} cannot be saved as {suffix}, because it"
+    with TemporaryDirectory() as folder:
+        trial = os.path.join(folder, f"trial{suffix}")
+        try:
+            write_table(table, trial)
+            loaded = read_saved(read_astropy(Source.open(trial)), "a trial")
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{refusal} would not load again ({error})") from error
+    if loaded != profile:
+        raise InputError(
+            f"{refusal} would not load back equal; each field must be a quantity in SI or a plain "
+            "Python value, and making the profile from its own fields must not change them"
+        )
+
+
+def is_saved_profile(table: "QTable") -> bool:
+    """Whether an astropy table was written by `write_profile`."""
     return "format_version" in table.meta and "profile" in table.meta
 
 
-def read_saved(table: Any, file: str) -> Profile:
+def read_saved(table: "QTable", file: str) -> Profile:
+    """The profile that `write_profile` put into a table, which was read from `file`."""
     check_version(table.meta["format_version"], FORMAT_VERSION, file)
     try:
-        return _rebuild(json.loads(table.meta["profile"]), table)
+        profile = _rebuild(json.loads(table.meta["profile"]), table)
+        if not isinstance(profile, Profile):
+            raise TypeError("it is not a profile")
     except InputError as error:
         raise error.within(file) from None
     except (AttributeError, KeyError, TypeError, ValueError, RecursionError) as error:
         raise InputError(f"{file}: the saved profile is damaged ({error!r:.100})") from None
+    return profile
 
 
-def _rebuild(described: dict[str, Any], table: Any) -> Any:
+def _rebuild(described: object, table: "QTable") -> object:
+    """The value that `_Packer` described."""
+    if isinstance(described, list):
+        return tuple(_rebuild(item, table) for item in described)
+    if not isinstance(described, dict):
+        return described
     if "column" in described:
         column = table[described["column"]]
         values = np.moveaxis(np.ma.filled(column.data.astype(float), np.nan), 0, -1)
         values = values.reshape(described["shape"])
         return values if column.unit is None else values * column.unit
-    name = described.pop("model")
-    if name not in vars(profiles)["__all__"] or not issubclass(
-        model := getattr(profiles, name), Model
-    ):
-        raise InputError(f"the model {name!r} is not known; a newer release may have saved it")
-    return model(
-        **{k: _rebuild(v, table) if isinstance(v, dict) else v for k, v in described.items()}
-    )
+    model = saved_class(described.pop("model"))
+    own_fields = described.get("fields", described)
+    return model(**{name: _rebuild(value, table) for name, value in own_fields.items()})
