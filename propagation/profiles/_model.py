@@ -200,12 +200,13 @@ class Model:
         return LADDER
 
     @cached_property
-    def _batch_steps(self) -> Array:
+    def _steps_to_cut(self) -> Array:
+        """The steps, worked out once for all the chunks of a batch."""
         return np.atleast_1d(in_unit(self._breaks(), u.m))
 
     def _all_cuts(self, rows: Rows) -> Array:
         """Rising heights, (n,) or (rows, n), between which the model is close to a polynomial."""
-        steps = rows.table(self._batch_steps)
+        steps = rows.table(self._steps_to_cut)
         features = _along_last_axis(self.feature_heights(Parameters(self, rows)))
         declared = [heights for heights in (steps, features) if heights.shape[-1]]
         return merged_cuts(self._cuts(rows), *declared) if declared else self._cuts(rows)

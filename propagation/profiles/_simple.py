@@ -1,12 +1,13 @@
 """Constant and power-law profiles."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from propagation._batch import Rows
-from propagation.profiles._model import HIGHEST, LADDER, Heights, Parameters
+from propagation.profiles._model import HIGHEST, LADDER, NO_HEIGHTS, Heights, Parameters
 from propagation.profiles._profile import Profile
 from propagation.units import Array, QuantityLike, kinds
 
@@ -26,6 +27,15 @@ class Topped(Profile):
 
     def step_heights(self, parameters: Parameters) -> Heights:
         return [] if self.top is None else [parameters.top]
+
+    @cached_property
+    def _steps_to_cut(self) -> Array:
+        # Panels end at `top` in any case, and cuts that differ from row to row are slow.
+        steps = super()._steps_to_cut
+        only_top = self.top is not None and np.array_equal(
+            steps, self.top.value[..., None], equal_nan=True
+        )
+        return NO_HEIGHTS if only_top else steps
 
 
 @dataclass(frozen=True, eq=False, repr=False)
