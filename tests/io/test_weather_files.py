@@ -112,7 +112,7 @@ def test_common_spellings_and_doubtful_units(saved):
         pr.InputError, match=r"line 3, column 'temp'.*columns={'air_temperature': 'temp:UNIT'}"
     ):
         read_weather(saved("wind,temp\n3,41\n3,68\n"))
-    with pytest.raises(pr.InputError, match="columns={'cloud_cover'"):
+    with pytest.raises(pr.InputError, match=r"columns={'cloud_cover'"):
         read_weather(saved("wind,cloud\n3,4\n3,7\n"))
 
 

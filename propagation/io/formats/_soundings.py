@@ -6,7 +6,7 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
-from propagation.air.aloft import Sounding
+from propagation import studies
 from propagation.io.formats._levels import SOUNDING_NAMES, ascent, levels_in
 from propagation.io.formats._recognition import open_content
 from propagation.io.tables import File, Table, TableOptions
@@ -18,7 +18,7 @@ _UNKNOWN_LONGITUDE = -99.99
 """What Wyoming writes, in degrees, for a position that it does not know."""
 
 
-def read_soundings(file: File | Any, **options: Any) -> list[Sounding]:
+def read_soundings(file: File | Any, **options: Any) -> "list[studies.Sounding]":
     """Read every radiosonde ascent in a file.
 
     Parameters
@@ -56,7 +56,7 @@ def is_wyoming(table: Table) -> bool:
     return "geopotential height_m" in table.texts
 
 
-def from_table(table: Table) -> list[Sounding]:
+def from_table(table: Table) -> "list[studies.Sounding]":
     """The ascents in a plain table. Rows three hours or more apart belong to different ones."""
     if is_wyoming(table):
         table.options = replace(table.options, timezone=table.options.timezone or "UTC")

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import astropy.units as u
 import numpy as np
 
+from propagation import inversion
 from propagation._errors import Argument, InputError, warn
 from propagation._flags import Flag, add_flag, flagged, no_flags
 from propagation._spelling import parse_unit
-from propagation.inversion import thermosonde_profile
 from propagation.io.tables import Table, is_unit, squeeze
 from propagation.optics import layers_from_weights
 from propagation.profiles import Layers, Profile, Tabulated
@@ -124,7 +124,7 @@ def _from_thermosonde(table: Table) -> Profile:
     heights, wind = _heights(table, "ct2"), _wind(table)
     table.refuse_repeats(heights, "height")
     table.report(strict=True)
-    return thermosonde_profile(heights, ct2, temperature, pressure, wind)
+    return inversion.thermosonde_profile(heights, ct2, temperature, pressure, wind)
 
 
 def _from_layer_columns(table: Table, layers: Mapping[float, Array]) -> ProfileSeries:

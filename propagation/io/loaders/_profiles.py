@@ -4,8 +4,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+from propagation import studies
 from propagation._errors import InputError, warn
-from propagation.air.aloft import Sounding
 from propagation.constants import STANDARD_WAVELENGTH
 from propagation.io.formats import (
     SOUNDING_NAMES,
@@ -19,12 +19,12 @@ from propagation.io.loaders._profile_table import STRENGTHS, series_in
 from propagation.io.tables import File, Source, Table, TableOptions, is_file, open_table, read_table
 from propagation.optics import scaled_to
 from propagation.profiles import Profile, WindTable
-from propagation.studies import ProfileSeries, SoundingModel
+from propagation.studies import ProfileSeries
 from propagation.units import QuantityLike
 
 PROFILE_NAMES = (*SOUNDING_NAMES, *STRENGTHS, "profile")
 """The columns that are looked for in a table of profiles or soundings."""
-_Content: TypeAlias = ProfileSeries | list[Sounding] | Table
+_Content: TypeAlias = "ProfileSeries | list[studies.Sounding] | Table"
 
 
 def read_profile(file: File | Any, **options: Any) -> Profile:
@@ -57,7 +57,7 @@ def read_profile_series(
     *,
     r0: QuantityLike = None,
     seeing: QuantityLike = None,
-    sounding_model: SoundingModel | None = None,
+    sounding_model: "studies.SoundingModel | None" = None,
     **options: Any,
 ) -> ProfileSeries:
     """Read the profiles in a file, with their times, flags and measured values.
@@ -157,7 +157,7 @@ def as_series(
     file: str,
     r0: QuantityLike,
     seeing: QuantityLike,
-    model: SoundingModel | None,
+    model: "studies.SoundingModel | None",
 ) -> ProfileSeries:
     """Make a series of what was in a `file`. The last three are as for `read_profile_series`."""
     scale = None
@@ -168,7 +168,7 @@ def as_series(
             warn(f"{file}: it has no cn2 or ct2 column, so it is read as a sounding")
         content = from_table(content)
     if isinstance(content, list):
-        series = _modelled(content, model or SoundingModel(), file)
+        series = _modelled(content, model or studies.SoundingModel(), file)
     else:
         if model is not None:
             warn(f"{file} is not a sounding, so the options for soundings do not apply to it")
@@ -178,7 +178,9 @@ def as_series(
     return replace(series, profile=scaled_to(series.profile, **scale))
 
 
-def _modelled(soundings: list[Sounding], model: SoundingModel, file: str) -> ProfileSeries:
+def _modelled(
+    soundings: "list[studies.Sounding]", model: "studies.SoundingModel", file: str
+) -> ProfileSeries:
     try:
         return model.series(soundings)
     except InputError as error:

@@ -38,7 +38,9 @@ def decimal_marks(cells: Iterable[object]) -> set[str]:
     """The decimal marks that some cell proves to be in use. `1,500` proves nothing."""
     marks = set()
     for cell in cells:
-        text = cell.strip().translate(_TO_ASCII) if isinstance(cell, str) else ""
+        if not isinstance(cell, str):
+            continue
+        text = cell.strip().translate(_TO_ASCII)
         number = _WITH_MARK.fullmatch(text)
         if number and text.count(number["mark"]) == 1 and not _AMBIGUOUS.fullmatch(text):
             marks.add(number["mark"])
@@ -72,13 +74,22 @@ def shared_unit(cells: Sequence[object]) -> str | None:
 def parse_numbers(cells: Sequence[object], mark: str) -> Numbers:
     """Read cells whose decimal `mark` is "." or ",": the values, and which cells are unreadable."""
     if mark == ".":
-        try:
-            return Numbers(np.array(cells, dtype=float), np.zeros(len(cells), bool))
-        except (ValueError, TypeError):
-            pass
-    parsed = [_parse(cell, mark) for cell in cells]
+        # The usual columns are read whole: those of plain numbers, and those with empty cells too.
+        values = _floats(cells)
+        if values is None:
+            values = _floats([np.nan if cell == "" else cell for cell in cells])
+        if values is not None:
+            return Numbers(values, np.zeros(len(cells), bool))
+    parsed = [np.nan if cell == "" else _parse(cell, mark) for cell in cells]
     unreadable = np.array([value is None for value in parsed], bool)
     return Numbers(np.array(parsed, dtype=float), unreadable)
+
+
+def _floats(cells: Sequence[object]) -> Array | None:
+    try:
+        return np.array(cells, dtype=float)
+    except (ValueError, TypeError):
+        return None
 
 
 def _parse(cell: object, mark: str) -> float | None:

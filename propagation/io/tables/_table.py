@@ -350,7 +350,11 @@ def _make_even(rows: list[list[Any]], headings: Sequence[str]) -> Array:
     shifted, so all but its time is emptied.
     """
     width = len(headings)
-    is_time = [bool(read_heading(text, ["time", "date"]).name) for text in headings]
+    time_positions = [
+        position
+        for position, text in enumerate(headings)
+        if read_heading(text, ["time", "date"]).name
+    ]
     surplus = np.zeros(len(rows), int)
     uneven = [index for index, row in enumerate(rows) if len(row) != width]
     for index in uneven:
@@ -359,8 +363,10 @@ def _make_even(rows: list[list[Any]], headings: Sequence[str]) -> Array:
             rows[index] = row[:width]
         else:
             surplus[index] = len(row) - width
-            times = [cell if keep else "" for cell, keep in zip(row, is_time, strict=False)]
-            rows[index] = times + [""] * (width - len(times))
+            rows[index] = emptied = [""] * width
+            for position in time_positions:
+                if position < len(row):
+                    emptied[position] = row[position]
     return surplus
 
 
