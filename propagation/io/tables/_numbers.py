@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -80,7 +81,9 @@ def parse_numbers(cells: Sequence[object], mark: str) -> Numbers:
             values = _floats([np.nan if cell == "" else cell for cell in cells])
         if values is not None:
             return Numbers(values, np.zeros(len(cells), bool))
-    parsed = [np.nan if cell == "" else _parse(cell, mark) for cell in cells]
+    # Instruments write few digits, so most cells have been seen before.
+    from_text = cache(partial(_from_text, mark))
+    parsed = [from_text(cell) if isinstance(cell, str) else _from_object(cell) for cell in cells]
     unreadable = np.array([value is None for value in parsed], bool)
     return Numbers(np.array(parsed, dtype=float), unreadable)
 
@@ -92,10 +95,12 @@ def _floats(cells: Sequence[object]) -> Array | None:
         return None
 
 
-def _parse(cell: object, mark: str) -> float | None:
+def _from_object(cell: object) -> float | None:
+    return float(cell) if isinstance(cell, int | float) else None
+
+
+def _from_text(mark: str, cell: str) -> float | None:
     """A cell's number; NaN for a gap, and None if it is unreadable."""
-    if not isinstance(cell, str):
-        return float(cell) if isinstance(cell, int | float) else None
     if mark == ".":
         try:
             return float(cell)

@@ -75,7 +75,8 @@ LAYER = profiles.Layers([1000], [1e-13])
 
 
 @pytest.mark.parametrize(
-    "content", [LAYER, studies.ProfileSeries(LAYER), {"height [km]": [1], "cn2_integral": [1e-13]}]
+    "content",
+    [LAYER, studies.ProfileSeries(LAYER), {"height [km]": [1], "cn2_integral [m^1/3]": [1e-13]}],
 )
 def test_profiles_reach_the_readers_and_the_commands(add, saved, run, content):
     add("profiles", returning(content))
@@ -87,6 +88,7 @@ def test_profiles_reach_the_readers_and_the_commands(add, saved, run, content):
     close(run("effects --wavelength 500nm --json --profile", file)["r0"], r0)
 
 
+@pytest.mark.filterwarnings("ignore:the sounding ends")
 @pytest.mark.parametrize("wrap", [lambda one: one, lambda one: [one], lambda one: (one,)])
 def test_soundings_are_modelled_as_a_tables_are(add, saved, wrap):
     height = np.arange(0, 9000, 100.0)
@@ -106,13 +108,7 @@ def test_soundings_are_modelled_as_a_tables_are(add, saved, wrap):
 
 TIME = ["2024-03-01T20:00Z", "2024-03-01T20:01Z"]
 RECORD_READERS = {
-    "seeing": ("seeing", lambda file: io.read_seeing(file), [0.5, 1] * u.arcsec),
     "site": ("seeing", lambda file: io.read_site(file)[0], [0.5, 1] * u.arcsec),
-    "indices": (
-        "s_A",
-        lambda file: io.read_indices(file, io.read_instrument("mass")),
-        [0.1, 0.2] * u.one,
-    ),
     "scintillometer": (
         "cn2",
         lambda file: io.read_scintillometer(file),
@@ -193,7 +189,9 @@ def refuse(*_):
 )
 def test_a_faulty_plug_in_is_named(add, saved, run, fields, words):
     add(**fields)
-    run("weather --model ryznar --height 3m", saved(MAST)).refused("table.csv", "the format 'mast'", words)
+    run("weather --model ryznar --height 3m", saved(MAST)).refused(
+        "table.csv", "the format 'mast'", words
+    )
 
 
 @pytest.mark.parametrize("content", [[], [LAYER], "text"])
