@@ -89,7 +89,7 @@ class Format:
 
     def __post_init__(self) -> None:
         choose("holds", self.holds, _CONTENTS)
-        if not isinstance(self.description, str) or not self.description.strip():
+        if not isinstance(self.description, str) or not self.description:
             raise InputError("say in one line whose files these are", argument="description")
         for name, function in {"recognises": self.recognises, "read": self.read}.items():
             if not callable(function):

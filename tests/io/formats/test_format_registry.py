@@ -103,7 +103,7 @@ def test_soundings_are_modelled_as_a_tables_are(add, saved, wrap):
     add("soundings", returning(wrap(sounding)))
     assert io.read_soundings(saved(MAST))[0] is sounding
     expected = studies.SoundingModel().series([sounding]).profile
-    close(io.read_profile(saved(MAST)).cn2_integral, expected.cn2_integral, 1e-12)
+    close(io.read_profile(saved(MAST))([1000, 5000]), expected([1000, 5000]), 1e-12)
 
 
 TIME = ["2024-03-01T20:00Z", "2024-03-01T20:01Z"]
@@ -203,7 +203,7 @@ def test_soundings_must_be_soundings(add, saved, content):
 
 def test_what_is_no_format_is_refused():
     epw = io.FORMATS["epw"]
-    for name, value in {"holds": "wether", "description": " ", "read": "read_mast"}.items():
+    for name, value in {"holds": "wether", "description": "", "read": "read_mast"}.items():
         with pytest.raises(pr.InputError) as refusal:
             replace(epw, **{name: value})
         assert refusal.value.argument == name
