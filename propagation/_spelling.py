@@ -1,6 +1,7 @@
 """Units and quantities as text: read as people spell them, and written so that astropy can read them."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 import astropy.units as u
@@ -69,6 +70,7 @@ _CF_SPELLINGS = {
 }
 _IMPERIAL = ("ft", "mi", "kn", "inch", "deg_F")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁻ᐟ⁄−µμ", "01234-//-uu")
+_HEADING = re.compile(r"(.*?)\s*\[([^\]]*)\]")
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
 
 
@@ -79,14 +81,26 @@ def parse_unit(text: str) -> Any:
     plain = re.sub(r"[mM][\s^*({]*(-2/3|1/3)[)}]?", r"m^(\1)", plain)
     try:
         with u.add_enabled_units([getattr(u.imperial, name) for name in _IMPERIAL]):
-            return u.Unit(_SPELLINGS.get(squeezed, plain))
+            unit = u.Unit(_SPELLINGS.get(squeezed, plain))
     except (ValueError, TypeError, ArithmeticError):
-        raise InputError(f"{text!r} is not a known unit") from None
+        unit = None
+    # To astropy, a comma makes a structure of several units.
+    if unit is None or isinstance(unit, u.StructuredUnit):
+        raise InputError(f"{text!r} is not a known unit")
+    return unit
 
 
 def parse_attribute_unit(text: str) -> Any:
     """Read the unit that an xarray or pint object states, which the CF conventions spell out."""
     return parse_unit(_CF_SPELLINGS.get(text.strip().lower().replace("degrees", "degree"), text))
+
+
+def split_heading(heading: str) -> tuple[str, Any]:
+    """The name and the unit of `name [unit]`. Any other heading is all name, with no unit."""
+    if match := _HEADING.fullmatch(heading):
+        with suppress(InputError):
+            return match[1], parse_unit(match[2])
+    return heading, None
 
 
 def unit_text(unit: Any) -> str:

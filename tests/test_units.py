@@ -34,6 +34,11 @@ def test_spellings_of_cn2(text):
     assert parse_unit(text) == CN2
 
 
+def test_a_list_of_units_is_no_unit():
+    with pytest.raises(pr.InputError, match="not a known unit"):
+        parse_unit("m,s")
+
+
 def test_masked_values_are_missing():
     for masked in (
         np.ma.array([2000.0, -999], mask=[0, 1]),

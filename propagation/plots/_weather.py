@@ -14,7 +14,6 @@ from propagation.inversion.calibration import daily_cycle
 from propagation.plots._style import CN2_LABEL, new_figure, time_axis, with_gaps
 from propagation.studies import ProfileSeries
 from propagation.studies.records import as_profile_series
-from propagation.studies.weather import WeatherSeries
 from propagation.units import Array
 
 _FEW_ROWS = 300
@@ -40,7 +39,7 @@ def weather_figure(series: ProfileSeries) -> Figure:
     series = as_profile_series(series)
     if "cn2" not in series.columns:
         raise InputError("it has no column cn2; give a result of weather_series", argument="series")
-    if isinstance(series, WeatherSeries):
+    if series.model_name:
         title, subtitle = f"{series.model_name} model", f"At {series.where}"
     else:
         title, subtitle = "Cn² from weather", ""

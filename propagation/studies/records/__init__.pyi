@@ -5,6 +5,7 @@ from ._effects import effects_table as effects_table
 from ._effects import flagged_effects as flagged_effects
 from ._frames import as_profile_series as as_profile_series
 from ._frames import as_record as as_record
+from ._frames import as_site_sources as as_site_sources
 from ._frames import as_weather as as_weather
 from ._joining import nearest_in_time as nearest_in_time
 from ._joining import picked as picked

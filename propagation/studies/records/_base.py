@@ -171,17 +171,13 @@ class BaseRecord:
         """A record of the rows at these positions."""
         return replace(self, **self._picked(rows))  # type: ignore[type-var]
 
-    def _own_facts(self) -> dict[str, Any]:
-        """What holds for all the rows, apart from the site, as plain values."""
-        return {}
-
-    def _own_columns(self) -> dict[str, Any]:
-        """What varies from row to row, apart from `columns` and `carried`."""
-        return {}
+    def _own_parts(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Beyond the shared fields: its columns, and as plain values what holds for all the rows."""
+        return {}, {}
 
     @classmethod
     def _assemble(cls, fields: dict[str, Any], own: dict[str, Any], facts: dict[str, Any]) -> Self:
-        """From the shared fields, and what `_own_columns` and `_own_facts` gave."""
+        """From the shared fields, and what `_own_parts` gave."""
         return cls(**fields)
 
     @classmethod
@@ -216,7 +212,8 @@ class BaseRecord:
 
     def _parts(self) -> Parts:
         """Every column under a heading of its own, and a note of where each belongs."""
-        groups = {"columns": self.columns, "own": self._own_columns(), "carried": self.carried}
+        own_columns, own_facts = self._own_parts()
+        groups = {"columns": self.columns, "own": own_columns, "carried": self.carried}
         columns: dict[str, Any] = {}
         layout: dict[str, list[Any]] = {}
         for group, members in groups.items():
@@ -230,7 +227,7 @@ class BaseRecord:
         times = self.times
         if times is not None:
             times = Times(self._each_row(times.clock), self._each_row(times.offset))
-        return Parts(columns, times, row_flags(self), facts | self._own_facts())
+        return Parts(columns, times, row_flags(self), facts | own_facts)
 
     @classmethod
     def _from_frame(cls, frame: Any, site: Site | None, argument: str) -> Self:

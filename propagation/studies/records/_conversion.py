@@ -4,7 +4,6 @@ The table's `meta`, or the frame's `attrs`, keeps under one key what is not a co
 plain values, so that it survives slicing and ECSV.
 """
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import timedelta, timezone
@@ -16,7 +15,7 @@ import numpy as np
 from propagation._checks import split
 from propagation._errors import InputError
 from propagation._flags import NO_FLAG, as_flag
-from propagation._spelling import parse_unit, unit_text
+from propagation._spelling import split_heading, unit_text
 from propagation._times import Times
 from propagation.units import Array
 
@@ -28,7 +27,6 @@ if TYPE_CHECKING:
 _KEY = "propagation"
 _OFFSET = "utc_offset [s]"
 """A frame's times have one zone. Where a record's offset changes, this column keeps it."""
-_HEADING = re.compile(r"(.*?)\s*\[([^\]]*)\]")
 
 
 @dataclass(frozen=True)
@@ -118,11 +116,8 @@ def _named_column(heading: str, values: Any) -> tuple[str, Any]:
     numbers, unit = split(values, heading)
     if values.dtype.kind != "f" and unit is None and not np.isnan(numbers).any():
         numbers = np.asarray(values)
-    if unit is None and (match := _HEADING.fullmatch(heading)):
-        try:
-            heading, unit = match[1], parse_unit(match[2])
-        except InputError:
-            return heading, np.array(numbers)
+    if unit is None:
+        heading, unit = split_heading(heading)
     return heading, np.array(numbers) if unit is None else u.Quantity(numbers, unit)
 
 

@@ -38,3 +38,11 @@ def as_profile_series(given: object, argument: str = "series") -> ProfileSeries:
     if is_frame(given):
         return ProfileSeries._from_frame(given, None, argument)
     raise InputError(f"{given!r:.60} is not a ProfileSeries or a table", argument=argument)
+
+
+def as_site_sources(frame: Any) -> list[Record | ProfileSeries]:
+    """The record that a frame came from, or else what `io.read_site` finds in it."""
+    for kind in (Record, ProfileSeries):
+        if (restored := kind._restored(frame, None)) is not None:
+            return [restored]
+    return table_reader("site")(frame)

@@ -12,6 +12,7 @@ from propagation._flags import no_flags
 from propagation._readers import table_reader
 from propagation.profiles import Profile
 from propagation.studies.records._base import BaseRecord
+from propagation.studies.records._profile_columns import join_profile, split_profile
 from propagation.studies.records._results import result_table
 from propagation.studies.records._site import Site
 from propagation.units import Array, QuantityLike, Shape
@@ -43,6 +44,8 @@ class ProfileSeries(BaseRecord):
         The model that made the profiles, for the record.
     longitude : quantity-like [rad], optional
         Of the site, which places its local noon.
+    model_name, where : str, optional
+        For a figure's titles: the model's name, and the height at which the columns hold in words.
     """
 
     profile: Profile
@@ -52,6 +55,8 @@ class ProfileSeries(BaseRecord):
     carried: Mapping[str, Any] = field(default_factory=dict)
     origin: str = ""
     longitude: QuantityLike = None
+    model_name: str = field(default="", kw_only=True, repr=False)
+    where: str = field(default="", kw_only=True, repr=False)
 
     @property
     def site(self) -> Site:  # type: ignore[override]
@@ -89,6 +94,23 @@ class ProfileSeries(BaseRecord):
         if not rows.size:
             raise InputError("no rows are picked, and a series needs at least one")
         return replace(self, profile=self.profile.take(rows), **self._picked(rows))
+
+    def _own_parts(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        self._check_flat()
+        described, columns = split_profile(self.profile, len(self))
+        labels = {"origin": self.origin, "model_name": self.model_name, "where": self.where}
+        return columns, {"profile": described, "labels": labels}
+
+    @classmethod
+    def _assemble(cls, fields: dict[str, Any], own: dict[str, Any], facts: dict[str, Any]) -> Self:
+        site, times = fields.pop("site"), fields.pop("time")
+        return cls(
+            join_profile(facts["profile"], own),
+            time=None if times is None else times.text(),
+            longitude=site.longitude,
+            **fields,
+            **facts["labels"],
+        )
 
     @classmethod
     def _read(cls, frame: Any) -> Self:

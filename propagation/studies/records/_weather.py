@@ -105,8 +105,8 @@ class Weather(BaseRecord):
             raise InputError("no rows are picked, and a weather record needs at least one")
         return super()._take(rows)
 
-    def _own_facts(self) -> dict[str, Any]:
-        return {"averaging": float(self.averaging.value)}
+    def _own_parts(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        return {}, {"averaging": float(self.averaging.value)}
 
     @classmethod
     def _assemble(cls, fields: dict[str, Any], own: dict[str, Any], facts: dict[str, Any]) -> Self:

@@ -93,8 +93,7 @@ def telescope_table(
     --------
     The r0 of HV 5/7 is 4.96 cm, and 0.98 λ/r0 is 2.04 arcsec:
 
-    >>> from propagation.studies.site import telescope_table
-    >>> table = telescope_table({"hv57": pr.profiles.named("hv57")}, aperture=8 * u.m)
+    >>> table = pr.studies.telescope_table({"hv57": pr.profiles.named("hv57")}, aperture=8 * u.m)
     >>> print(f"{table['seeing'][0]:.2f}")
     2.04 arcsec
     """

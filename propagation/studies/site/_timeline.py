@@ -10,9 +10,8 @@ import numpy as np
 
 from propagation._errors import Argument, InputError
 from propagation._flags import no_flags
-from propagation._readers import table_reader
 from propagation._times import Times
-from propagation.studies.records import ProfileSeries, Record, is_frame
+from propagation.studies.records import ProfileSeries, Record, as_site_sources, is_frame
 from propagation.units import Array
 
 SiteSource: TypeAlias = Record | ProfileSeries
@@ -23,7 +22,7 @@ def as_sources(given: Any) -> list[SiteSource]:
     alone = isinstance(given, SiteSource) or is_frame(given)
     sources: list[SiteSource] = []
     for item in [given] if alone else given or ():
-        sources += table_reader("site")(item) if is_frame(item) else [item]
+        sources += as_site_sources(item) if is_frame(item) else [item]
     if not sources or not all(isinstance(source, SiteSource) for source in sources):
         raise InputError("give one or more of Record and ProfileSeries", argument="sources")
     return sources

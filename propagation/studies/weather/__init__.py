@@ -10,6 +10,5 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_inputs": ["Inputs"],
         "_model": ["WeatherModel", "unused_settings", "wavelength_of"],
         "_series": ["series_along", "weather_series", "weather_table"],
-        "_titled": ["WeatherSeries"],
     },
 )

@@ -11,4 +11,3 @@ from ._model import wavelength_of as wavelength_of
 from ._series import series_along as series_along
 from ._series import weather_series as weather_series
 from ._series import weather_table as weather_table
-from ._titled import WeatherSeries as WeatherSeries

@@ -20,7 +20,6 @@ from propagation.studies.weather._calibration import (
 from propagation.studies.weather._columns import NIGHT_PROFILES, Anchor, Columns, whole_columns
 from propagation.studies.weather._model import WeatherModel, as_model, check_height, note_canopy
 from propagation.studies.weather._run import Run, run_model
-from propagation.studies.weather._titled import WeatherSeries
 from propagation.units import CN2, Quantity, QuantityLike, kinds
 
 if TYPE_CHECKING:
@@ -95,7 +94,7 @@ def weather_series(
     _flag_weak_nights(run, z)
 
     where = f"{z:g} m" if calibration is None else f"{z:g} m, calibrated"
-    return WeatherSeries(
+    return ProfileSeries(
         columns.profile,
         time=weather.time.text() if weather.time else None,
         columns=_results(run, columns, z, prediction),
