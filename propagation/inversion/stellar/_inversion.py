@@ -12,8 +12,10 @@ from propagation.inversion.stellar._fit import fit_layers, flag_poor_fits, flag_
 from propagation.inversion.stellar._instrument import Instrument, require_instrument
 from propagation.inversion.stellar._measurements import (
     Measurements,
+    columns_by_name,
     flag_bad_rows,
     gather,
+    stated_zenith,
     usable_names,
 )
 from propagation.inversion.stellar._result import Inversion
@@ -53,6 +55,7 @@ def invert(
     indices : mapping, astropy table or pandas frame
         The indices by name (``s_A``, ``s_AB`` …), at least as many as there are layers. It may also
         hold their independent one-sigma errors (``s_A_error`` …), ``zenith`` and ``dimm_seeing``.
+        A heading may give the unit, as ``zenith [deg]`` does.
     instrument : Instrument
         The one that measured them.
     zenith : quantity-like [rad], optional
@@ -83,13 +86,13 @@ def invert(
     0.83 arcsec
     """
     require_instrument(instrument)
-    names = usable_names(indices, instrument)
-    present = set(indices.keys())
+    columns = columns_by_name(indices)
+    names = usable_names(columns, instrument)
     if zenith is None:
-        zenith = indices["zenith"] if "zenith" in present else 0
-    if dimm_seeing is None and "dimm_seeing" in present:
-        dimm_seeing = indices["dimm_seeing"]
-    measured = gather(indices, names, zenith, relative_error)
+        zenith = stated_zenith(columns)
+    if dimm_seeing is None:
+        dimm_seeing = columns.get("dimm_seeing")
+    measured = gather(columns, names, zenith, relative_error)
     flags = flag_bad_rows(measured)
     usable = ~flagged(flags)
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import astropy.units as u
 import numpy as np
 
-from propagation._checks import common_shape
+from propagation._checks import common_shape, split
 from propagation._errors import Argument, InputError, warn
 from propagation._flags import Flag, add_flag, missing_value, no_flags
+from propagation._spelling import split_heading
 from propagation.inversion.stellar._instrument import Instrument
 from propagation.units import Array, Kind, QuantityLike, Shape, kinds, to_si
 
@@ -34,6 +35,33 @@ class Measurements:
     """In radians: (row,)."""
     shape: Shape
     """That of the batch."""
+
+
+def columns_by_name(table: Mapping[str, QuantityLike]) -> dict[str, QuantityLike]:
+    """The columns of a mapping, a table or a frame, with the unit of any heading `name [unit]`."""
+    columns, headings = {}, table.keys()
+    for heading in headings:
+        name, unit = split_heading(str(heading))
+        if unit is None or name in headings or np.asarray(table[heading]).dtype.kind not in "fiu":
+            columns[heading] = table[heading]
+        else:
+            numbers, own = split(table[heading], heading)
+            columns[name] = numbers * (unit if own is None else own)
+    return columns
+
+
+def stated_zenith(columns: Mapping[str, QuantityLike]) -> QuantityLike:
+    """The column `zenith`, or else 0, with a warning if another heading seems to mean it."""
+    if "zenith" in columns:
+        return columns["zenith"]
+    for heading in columns:
+        if "zenith" in str(heading).lower():
+            warn(
+                f"{heading!r} is not used, so the star is taken at the zenith; "
+                "head it 'zenith [deg]', or give ",
+                Argument("zenith"),
+            )
+    return 0
 
 
 def usable_names(columns: Mapping[str, QuantityLike], instrument: Instrument) -> list[str]:
