@@ -157,7 +157,7 @@ def to_si(value: QuantityLike, name: str, kind: Kind) -> Array:
 
     Parameters
     ----------
-    value : quantity-like
+    value : quantity-like [the kind's unit]
         An astropy quantity or table column; an xarray, pandas or pint object, whose `units` are
         honoured; text such as "500 nm"; or bare numbers, which mean SI. In an array, NaN or a mask
         marks a missing row.

@@ -33,7 +33,9 @@ class Flag(str):
     _reasons: tuple[tuple[str, str], ...]
 
     def __new__(cls, code: str, text: str) -> Self:
-        return cls._of_reasons(((code, text),) if text else ())
+        flag = str.__new__(cls, text)
+        flag._reasons = ((code, text),) if text else ()
+        return flag
 
     @classmethod
     def _of_reasons(cls, reasons: tuple[tuple[str, str], ...]) -> Self:

@@ -20,7 +20,18 @@ class Checked(Protocol[_Parameters]):
         """The formula itself: plain SI arrays in and out, with no checks."""
 
     def __call__(self, *args: _Parameters.args, **kwargs: _Parameters.kwargs) -> Quantity:
-        """Check the arguments, and give the formula's result with its unit."""
+        """Check the arguments, and give the formula's result with its unit.
+
+        Parameters
+        ----------
+        *args, **kwargs
+            Those of the formula, as quantities.
+
+        Returns
+        -------
+        Quantity [the unit given to `checked`]
+            The formula's result.
+        """
 
 
 def checked(

@@ -1,6 +1,6 @@
 """The one place where each sort of model is listed. It loads nothing heavy until a name is used."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -98,6 +98,32 @@ class Registry(Mapping[str, _Item], Generic[_Item]):
             The item.
         """
         return self[choose(self._argument, name, self)]
+
+    def loaded(self, names: Iterable[str]) -> dict[str, _Item]:
+        """Load several items. A plug-in that fails to load is left out, with an `InputWarning`.
+
+        Parameters
+        ----------
+        names : iterable of str
+            Such as the registry itself, or its `added`.
+
+        Returns
+        -------
+        dict
+            Each item that loaded, by name.
+        """
+        items = {}
+        for name in names:
+            try:
+                items[name] = self[name]
+            except InputError as error:
+                warn(*error.parts)
+        return items
+
+    @property
+    def added(self) -> list[str]:
+        """The names that are not built in."""
+        return [name for name in self if name not in self._built_in]
 
     def __getitem__(self, name: str) -> _Item:
         if name not in self:

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import settings
 
 from propagation.cli import main
+from propagation.cli._catalogue import catalogue
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
@@ -22,6 +23,15 @@ def data():
             return Path(folder)
     reason = "the real data files are missing: set PROPAGATION_DATA to their folder"
     return pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+
+
+@pytest.fixture
+def registries():
+    """Take out of the registries whatever a test adds to them."""
+    yield
+    for section in catalogue().values():
+        for name in section.registry.added:
+            section.registry.unregister(name)
 
 
 @dataclass

@@ -17,6 +17,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "standard_temperature",
             "volumetric_heat_capacity",
         ],
+        "aloft": ["BinnedAir", "GradientModel", "SOUNDING_MODELS"],
         "depth": [
             "mixing_height",
             "mixing_height_from_heating",

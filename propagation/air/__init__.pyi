@@ -9,6 +9,9 @@ from ._thermodynamics import specific_humidity as specific_humidity
 from ._thermodynamics import standard_pressure as standard_pressure
 from ._thermodynamics import standard_temperature as standard_temperature
 from ._thermodynamics import volumetric_heat_capacity as volumetric_heat_capacity
+from .aloft import SOUNDING_MODELS as SOUNDING_MODELS
+from .aloft import BinnedAir as BinnedAir
+from .aloft import GradientModel as GradientModel
 from .depth import mixing_height as mixing_height
 from .depth import mixing_height_from_heating as mixing_height_from_heating
 from .depth import nieuwstadt_depth as nieuwstadt_depth

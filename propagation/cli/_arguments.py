@@ -74,17 +74,18 @@ def wind_from(options: Namespace) -> "Wind | None":
     import os
 
     from propagation import io
-    from propagation.profiles import BuftonWind, UniformWind
+    from propagation.profiles import UniformWind
+    from propagation.profiles.terms import NAMED_WINDS
 
     if options.wind is None:
         return None
-    if options.wind.lower() == "bufton":
-        return BuftonWind()
+    if options.wind.lower() in NAMED_WINDS:
+        return NAMED_WINDS[options.wind.lower()]
     if os.path.exists(options.wind):
         return io.read_wind(options.wind)
     if options.wind[:1].isalpha():
         raise InputError(
-            f"--wind: {options.wind!r} is not bufton, a speed such as 10m/s, or a file"
+            f"--wind: {options.wind!r} is not {', '.join(NAMED_WINDS)}, a speed such as 10m/s, or a file"
         )
     return UniformWind(options.wind)
 

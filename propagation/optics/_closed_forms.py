@@ -116,7 +116,7 @@ def r0_from_seeing(seeing: QuantityLike, wavelength: QuantityLike) -> Array:
 
 @checked(u.rad, u.arcsec, cn2_integral=kinds.cn2_integral, wavelength=kinds.wavelength)
 def seeing_from_cn2_integral(cn2_integral: QuantityLike, wavelength: QuantityLike) -> Array:
-    """The seeing of a star, 5.307 λ^(−1/5) (∫ Cn² ds)^(3/5), which is 0.98 λ/r0.
+    """The seeing of a star, 5.310 λ^(−1/5) (∫ Cn² ds)^(3/5), which is 0.98 λ/r0.
 
     Parameters
     ----------

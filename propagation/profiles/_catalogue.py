@@ -4,7 +4,7 @@ from dataclasses import MISSING, fields
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
-from propagation._errors import InputError, choose, warn
+from propagation._errors import InputError, choose
 from propagation._registry import Registry
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ def names() -> list[str]:
     >>> pr.profiles.names()[:5]
     ['hv57', 'clear1', 'clear1-smoothed', 'slc-day', 'slc-night']
     """
-    added = [name for name, profile in _plug_ins().items() if not _required_fields(profile)]
+    added = [name for name, profile in _plug_ins().items() if not required_fields(profile)]
     return [*_WITHOUT_PARAMETERS, *added]
 
 
@@ -109,7 +109,7 @@ def named(name: str) -> "Profile":
     if name not in PROFILES or name in _WITH_PARAMETERS:
         choose("profile", name, names())
     profile = PROFILES[name]
-    if required := _required_fields(profile):
+    if required := required_fields(profile):
         raise InputError(
             f"{name!r} needs {', '.join(required)}; make a {profile.__name__} in Python, and save "
             "it with io.write_profile to use it elsewhere",
@@ -118,7 +118,8 @@ def named(name: str) -> "Profile":
     return profile()
 
 
-def _required_fields(profile: "type[Profile]") -> list[str]:
+def required_fields(profile: "type[Profile]") -> list[str]:
+    """The fields of a class of profile that have no default."""
     return [
         field.name
         for field in fields(profile)
@@ -128,14 +129,7 @@ def _required_fields(profile: "type[Profile]") -> list[str]:
 
 def _plug_ins() -> "dict[str, type[Profile]]":
     """The classes that were added. One that fails to load must not stop the use of the rest."""
-    classes = {}
-    for name in PROFILES:
-        if name not in _BUILT_IN:
-            try:
-                classes[name] = PROFILES[name]
-            except InputError as error:
-                warn(*error.parts)
-    return classes
+    return PROFILES.loaded(PROFILES.added)
 
 
 def is_built_in(model: "type[Model]") -> bool:

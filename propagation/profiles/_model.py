@@ -62,6 +62,9 @@ class Parameters:
     def __init__(self, model: "Model", _rows_in_hand: Rows = _EVERY_ROW) -> None:
         self._described_model, self._rows_in_hand = model, _rows_in_hand
 
+    def __repr__(self) -> str:
+        return f"<Parameters of {self._described_model.description}>"
+
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)

@@ -27,6 +27,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "invert_record",
             "layers_table",
             "scintillation_noise",
+            "telescope_table",
             "weights_table",
         ],
         "weather": [

@@ -32,6 +32,7 @@ from .site import inversion_table as inversion_table
 from .site import invert_record as invert_record
 from .site import layers_table as layers_table
 from .site import scintillation_noise as scintillation_noise
+from .site import telescope_table as telescope_table
 from .site import weights_table as weights_table
 from .weather import Calibration as Calibration
 from .weather import WeatherModel as WeatherModel

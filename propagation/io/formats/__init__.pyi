@@ -11,7 +11,6 @@ from ._instrument import light_from as light_from
 from ._instrument import read_instrument as read_instrument
 from ._instruments import INSTRUMENTS as INSTRUMENTS
 from ._levels import SOUNDING_NAMES as SOUNDING_NAMES
-from ._masspro import holds_layers as holds_layers
 from ._masspro import is_maunakea as is_maunakea
 from ._masspro import read_masspro as read_masspro
 from ._masspro import seeing_table as seeing_table

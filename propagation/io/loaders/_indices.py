@@ -7,8 +7,8 @@ import astropy.units as u
 from propagation._errors import Argument, InputError
 from propagation.inversion import Instrument
 from propagation.inversion.stellar import require_instrument
-from propagation.io.formats import is_maunakea, seeing_table
-from propagation.io.tables import File, Source, Table, TableOptions, is_file, open_table, read_table
+from propagation.io.formats import open_content
+from propagation.io.tables import File, Table, TableOptions
 from propagation.studies import Record
 
 _USUAL_UNITS = {"zenith": u.deg, "seeing": u.arcsec, "dimm_seeing": u.arcsec}
@@ -43,7 +43,9 @@ def read_indices(file: File | Any, instrument: Instrument, **options: Any) -> Re
     require_instrument(instrument)
     errors = [f"{name}_error" for name in instrument.indices]
     names = [*instrument.indices, *errors, "zenith", "dimm_seeing"]
-    table = open_table(file, [*names, "time", "date"], TableOptions(**options))
+    table = open_content(file, "indices", [*names, "time", "date"], TableOptions(**options))
+    if isinstance(table, Record):
+        return table
     if not any(name in table for name in instrument.indices):
         raise InputError(
             f"{table.file}: none of {', '.join(instrument.indices)} is among {table.all_headings}; "
@@ -69,19 +71,11 @@ def read_seeing(file: File | Any, **options: Any) -> Record:
     Record
         The column ``seeing`` in arcsec, with the times. Other columns are carried along.
     """
-    table = _open_seeing(file, TableOptions(**options))
+    table = open_content(file, "seeing", ("time", "date", "seeing"), TableOptions(**options))
+    if isinstance(table, Record):
+        return table
     table.heading("seeing")  # refuses a table that has no such column
     return as_record(table, ["seeing"])
-
-
-def _open_seeing(file: File | Any, options: TableOptions) -> Table:
-    names = ("time", "date", "seeing")
-    if not is_file(file):
-        return open_table(file, names, options)
-    source = Source.open(file)
-    if source.container is None and is_maunakea(source):
-        return seeing_table(source, options)
-    return read_table(source, names, options)
 
 
 def as_record(table: Table, names: list[str]) -> Record:

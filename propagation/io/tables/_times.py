@@ -7,7 +7,8 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from propagation._errors import Argument, InputError
-from propagation._times import Times
+from propagation._iso import read_even_text
+from propagation._times import Times, times_of_moments
 from propagation.io.tables._options import TableOptions
 from propagation.io.tables._zones import fixed_zone, zone_offsets
 
@@ -30,11 +31,9 @@ def parse_times(
 ) -> Times:
     """Read a column of times; NaT where a cell is none. `place` names a row in a message."""
     texts = [str(cell).strip() for cell in cells]
-    times = None
-    if max(map(len, texts), default=0) <= _LONGEST_EVEN_TEXT:
-        times = Times.from_even_text(np.array(texts))
-    if times is None:
-        times = Times.from_moments(_moments(texts, options, place))
+    short = max(map(len, texts), default=0) <= _LONGEST_EVEN_TEXT
+    even = read_even_text(np.array(texts)) if short else None
+    times = Times(*even) if even else times_of_moments(_moments(texts, options, place))
     clock, offset = times.clock_seconds, times.offset.copy()
     if options.timezone is not None:
         unzoned = np.flatnonzero(np.isnan(offset) & ~np.isnan(clock))

@@ -11,6 +11,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "NAMED_WINDS",
             "as_profile",
             "is_built_in",
+            "required_fields",
             "saved_class",
             "saved_name",
         ],

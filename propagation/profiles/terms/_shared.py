@@ -1,6 +1,6 @@
 """What the rest of `profiles` offers through this door."""
 
-from propagation.profiles._catalogue import is_built_in, saved_class, saved_name
+from propagation.profiles._catalogue import is_built_in, required_fields, saved_class, saved_name
 from propagation.profiles._function import as_profile
 from propagation.profiles._model import HIGHEST, LOWEST
 from propagation.profiles._wind import NAMED_WINDS
@@ -11,6 +11,7 @@ __all__ = [
     "NAMED_WINDS",
     "as_profile",
     "is_built_in",
+    "required_fields",
     "saved_class",
     "saved_name",
 ]

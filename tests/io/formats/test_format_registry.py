@@ -108,7 +108,13 @@ def test_soundings_are_modelled_as_a_tables_are(add, saved, wrap):
 
 TIME = ["2024-03-01T20:00Z", "2024-03-01T20:01Z"]
 RECORD_READERS = {
+    "seeing": ("seeing", lambda file: io.read_seeing(file), [0.5, 1] * u.arcsec),
     "site": ("seeing", lambda file: io.read_site(file)[0], [0.5, 1] * u.arcsec),
+    "indices": (
+        "s_A",
+        lambda file: io.read_indices(file, io.read_instrument("mass")),
+        [0.1, 0.2] * u.one,
+    ),
     "scintillometer": (
         "cn2",
         lambda file: io.read_scintillometer(file),
