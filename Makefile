@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint docs benchmark
 
 demo: .venv/core
 	$(BIN)/propagation weather examples/white-sands-1984.csv --model overland --height 4m \
@@ -18,6 +18,9 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/dev
+	$(BIN)/sphinx-build -q -E -W --keep-going docs build/docs
 
 benchmark: .venv/peers
 	$(BIN)/python -m tests.benchmarks

@@ -18,15 +18,16 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 @each_page
-def test_the_code_runs(page, run, capsys, saved):
+def test_the_code_runs(page, run, capsys, saved, registries):
     shutil.copytree(ROOT / "examples", "examples")
+    names = {}
     for kind, code in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.M | re.S):
         if kind == "console":
             for line in code.splitlines():
                 result = run("", *shlex.split(line.removeprefix("$ propagation ")))
                 assert result.status == 0, result.err
         elif kind == "python":
-            runpy.run_path(str(saved(code, "block.py")))
+            names = runpy.run_path(str(saved(code, "block.py")), names)
             printed = capsys.readouterr().out
             assert "nan" not in printed
             assert all(line in printed.splitlines() for line in re.findall("^# (.*)", code, re.M))
@@ -46,6 +47,18 @@ def test_links_names_and_options_exist(page):
     commands = [_parser([name])._subparsers._group_actions[0].choices[name] for name in _COMMANDS]
     known = {option for command in commands for option in command._option_string_actions}
     assert set(re.findall(r"`(--[a-z0-9-]+)", text)) <= known
+
+
+def test_every_citation_is_in_the_references():
+    listed = (ROOT / "docs/references.md").read_text()
+    texts = " ".join(file.read_text() for file in (*PAGES, *ROOT.glob("propagation/**/*.py")))
+    name = r"[A-Z][\w']+"
+    cited = set(
+        re.findall(rf"({name})(?:,\s+{name})?(?:\s+and\s+\w+)?\s+\(((?:19|20)\d\d)\)", texts)
+    )
+    assert len(cited) >= 5
+    for author, year in cited:
+        assert re.search(rf"{author}( and \w+)? \({year}\)", listed), (author, year)
 
 
 @pytest.mark.parametrize(
