@@ -7,14 +7,12 @@ such as the command line, spells the arguments in its own way.
 import sys
 import warnings
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, field
 from types import FrameType
 from typing import Self, TypeAlias
 
 _OUR_FRAMES = ("propagation", "functools", "contextlib")
 
 
-@dataclass(frozen=True)
 class Argument:
     """An argument that a message names, most often as its remedy.
 
@@ -37,10 +35,25 @@ class Argument:
     Site(latitude=...)
     """
 
-    name: str
-    value: str | bool | None = None
-    key: str | None = field(default=None, kw_only=True)
-    of: str | None = field(default=None, kw_only=True)
+    # Not a dataclass, as importing those would add a fifth to the time that the command's help takes.
+    def __init__(
+        self,
+        name: str,
+        value: str | bool | None = None,
+        *,
+        key: str | None = None,
+        of: str | None = None,
+    ) -> None:
+        self.name, self.value, self.key, self.of = name, value, key, of
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Argument) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(str(self))
+
+    def __repr__(self) -> str:
+        return f"<Argument {self}>"
 
     def __str__(self) -> str:
         value = "..." if self.value is None else repr(self.value)

@@ -1,7 +1,6 @@
 """The one place where each sort of model is listed. It loads nothing heavy until a name is used."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from propagation._errors import InputError, choose, warn
@@ -9,11 +8,8 @@ from propagation._errors import InputError, choose, warn
 _Item = TypeVar("_Item")
 
 
-@dataclass(frozen=True)
-class _Address:
+class _Address(str):
     """Where an item is, as "module:name", until it is first used."""
-
-    text: str
 
 
 class Registry(Mapping[str, _Item], Generic[_Item]):
@@ -121,6 +117,11 @@ class Registry(Mapping[str, _Item], Generic[_Item]):
         return items
 
     @property
+    def at_hand(self) -> list[str]:
+        """The names so far, without the search of installed packages, which takes some 40 ms."""
+        return list(self._items)
+
+    @property
     def added(self) -> list[str]:
         """The names that are not built in."""
         return [name for name in self if name not in self._built_in]
@@ -130,7 +131,7 @@ class Registry(Mapping[str, _Item], Generic[_Item]):
             raise KeyError(name)
         item = self._items[name]
         if isinstance(item, _Address):
-            item = self._items[name] = self._load(name, item.text)
+            item = self._items[name] = self._load(name, item)
         return item
 
     def __contains__(self, name: object) -> bool:

@@ -1,6 +1,8 @@
 """The `propagation` command. Nothing heavy is imported until a command runs."""
 
 import argparse
+import atexit
+import gc
 import os
 import re
 import signal
@@ -8,42 +10,37 @@ import sys
 import warnings
 from collections.abc import Sequence
 from functools import partial
+from importlib import import_module
+from types import ModuleType
 from typing import Any, NoReturn
 
 from propagation._errors import InputError, InputWarning, RangeWarning
 from propagation._version import __version__
-from propagation.cli import (
-    _calibrate,
-    _effects,
-    _invert,
-    _models,
-    _night,
-    _scintillometer,
-    _sensor,
-    _site,
-    _thermometer,
-    _weather,
-    _weights,
-)
 from propagation.cli._progress import print_note
 from propagation.cli._spelling import as_option
 
 __all__ = ["main"]
 
-_COMMANDS: dict[str, Any] = {
-    "models": _models,
-    "effects": _effects,
-    "weather": _weather,
-    "calibrate": _calibrate,
-    "weights": _weights,
-    "invert": _invert,
-    "scintillometer": _scintillometer,
-    "thermometer": _thermometer,
-    "sensor": _sensor,
-    "site": _site,
-    "night": _night,
+_COMMANDS = {
+    "models": "List the profiles, with their valid heights and sources, or the other models and the formats.",
+    "effects": "Integrate a profile along a path: r0, seeing, isoplanatic angle, scintillation and more.",
+    "weather": "Turn a weather file into Cn², a whole column, and its effects, for every row.",
+    "calibrate": "Fit a weather model to a site's measured Cn², and report its error on held-out blocks of time.",
+    "weights": "Show a scintillation instrument's weighting functions, and what it would see of a profile.",
+    "invert": "Restore turbulence profiles from a table of stellar scintillation indices.",
+    "scintillometer": "Turn a scintillometer's record into Cn², C_T² and the sensible heat flux.",
+    "thermometer": "Find C_T² in a fast thermometer's or sonic anemometer's record, for each interval.",
+    "sensor": "Find what a camera resolves, and how a laser link fades, from a study in a TOML file.",
+    "site": "Judge an astronomy site from MASS and DIMM records, soundings, or a weather grid.",
+    "night": "Simulate the boundary layer through a clear night, and the seeing that it causes.",
 }
-"""Each has `add_arguments` and `run`, and `OPTION_FOR` if an option and its argument differ in name."""
+"""Each has a module of its name, with `add_arguments` and `run`.
+
+That also has `OPTION_FOR`, if an option and the argument that it stands for differ in name.
+"""
+
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+"""At Python's own 700, a tenth of the start-up goes on searching fresh imports for garbage."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -52,22 +49,34 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
-    """Only the command that was typed gets its options, as their choices may have to be loaded."""
+    """Only the command that was typed is loaded, and gets its options."""
     parser = _Parser(prog="propagation", description="Optical turbulence: Cn² and its effects.")
     parser.add_argument("--version", action="version", version=f"propagation {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, module in _COMMANDS.items():
+    typed = _command_in(arguments)
+    for name, summary in _COMMANDS.items():
         # Abbreviations are off, because a later option could make one ambiguous.
-        own = commands.add_parser(
-            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
-        )
-        if name == _command_in(arguments):
-            module.add_arguments(own)
+        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == typed:
+            _module_of(name).add_arguments(own)
     return parser
 
 
 def _command_in(arguments: Sequence[str]) -> str:
     return next((word for word in arguments if word in _COMMANDS), "")
+
+
+def _module_of(command: str) -> ModuleType:
+    return import_module(f"{__name__}._{command}")
+
+
+def _take_over_process() -> None:
+    """What may be changed only where the command is the whole of the process."""
+    # Leave by an exception, so that no half-written file stays behind.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # Every file is closed by then, so a last search for garbage would only delay the exit.
+    atexit.register(gc.freeze)
 
 
 def _join_negatives(arguments: Sequence[str]) -> list[str]:
@@ -96,12 +105,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """
     if arguments is None:
         arguments = sys.argv[1:]
-        # Leave by an exception, so that no half-written file stays behind.
-        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+        _take_over_process()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    renamed = getattr(_COMMANDS.get(_command_in(arguments)), "OPTION_FOR", {})
+    command = _command_in(arguments)
+    renamed = getattr(_module_of(command), "OPTION_FOR", {}) if command else {}
     spell, shown = partial(as_option, renamed=renamed), set()
 
     def note(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -118,7 +127,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.showwarning = note
         try:
             options = _parser(arguments).parse_args(_join_negatives(arguments))
-            _COMMANDS[options.command].run(options)
+            _module_of(options.command).run(options)
             sys.stdout.flush()
         except InputError as error:
             print(f"error: {error.spelled(spell)}", file=sys.stderr)

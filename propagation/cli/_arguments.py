@@ -1,12 +1,13 @@
 """Options that several commands share, so that each is spelt one way."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from propagation._errors import InputError, warn
 
 if TYPE_CHECKING:
+    from propagation._registry import Registry
     from propagation.optics import Path
     from propagation.profiles import Wind
     from propagation.studies import Site
@@ -24,6 +25,14 @@ PATH_OPTIONS = (
 """Those of `add_path_arguments` that have no default."""
 TELESCOPE_OPTIONS = ("wavelength", "zenith", "aperture", "obscuration", "outer_scale", "exposure")
 """Those of `site` that ask what the turbulence means for a telescope."""
+
+
+def add_choice(
+    add: Callable[..., Action], option: str, registry: "Registry[Any]", **settings: Any
+) -> None:
+    """Add an option that takes any name in a registry. Only a name not at hand starts a search."""
+    action = add(option, metavar=f"{{{','.join(registry.at_hand)},...}}", **settings)
+    action.choices = registry
 
 
 def add_path_arguments(parser: ArgumentParser) -> None:

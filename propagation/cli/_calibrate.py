@@ -1,4 +1,4 @@
-"""Fit a weather model to a site's measured Cn², and report its error on held-out blocks of time."""
+"""The command `calibrate`."""
 
 from argparse import ArgumentParser, Namespace
 

@@ -1,4 +1,4 @@
-"""Integrate a profile along a path: r0, seeing, isoplanatic angle, scintillation and more."""
+"""The command `effects`."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""Restore turbulence profiles from a table of stellar scintillation indices."""
+"""The command `invert`."""
 
 from argparse import ArgumentParser, Namespace
 

@@ -1,4 +1,4 @@
-"""List the profiles, with their valid heights and sources, or the other models and the formats."""
+"""The command `models`."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING

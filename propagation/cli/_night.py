@@ -1,4 +1,4 @@
-"""Simulate the boundary layer through a clear night, and the seeing that it causes."""
+"""The command `night`."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING

@@ -34,9 +34,7 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
     scale.add_argument("--scale-r0", metavar="R0", help="scale it to this r0 at the zenith, 500 nm")
     scale.add_argument("--scale-seeing", metavar="ANGLE", help="or to this seeing, likewise")
     add = parser.add_argument_group("soundings").add_argument
-    model = add("--sounding-model", help="the outer scale; default hmnsp99")
-    # Given to `add`, the choices would be listed at once, which searches the installed packages.
-    model.choices = SOUNDING_MODELS
+    arguments.add_choice(add, "--sounding-model", SOUNDING_MODELS, help="default hmnsp99")
     add("--bin-size", metavar="H", help="over which gradients are taken; default 300m")
     add("--elevation", metavar="H", help="of the ground; default: the lowest level")
     add("--surface-profile", metavar="NAME|FILE", help="to use near the ground")

@@ -1,4 +1,4 @@
-"""Turn a scintillometer's record into Cn², C_T² and the sensible heat flux."""
+"""The command `scintillometer`."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING

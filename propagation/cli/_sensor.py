@@ -1,4 +1,4 @@
-"""Find what a camera resolves, and how a laser link fades, from a study in a TOML file."""
+"""The command `sensor`."""
 
 from argparse import ArgumentParser, Namespace
 from itertools import product

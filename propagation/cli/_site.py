@@ -1,4 +1,4 @@
-"""Judge an astronomy site from MASS and DIMM records, soundings, or a weather grid."""
+"""The command `site`."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""Find C_T² in a fast thermometer's or sonic anemometer's record, for each interval."""
+"""The command `thermometer`."""
 
 from argparse import ArgumentParser, Namespace
 

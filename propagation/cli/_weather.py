@@ -1,4 +1,4 @@
-"""Turn a weather file into Cn², a whole column, and its effects, for every row."""
+"""The command `weather`."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
@@ -50,8 +50,7 @@ def add_model_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "file", metavar="FILE", help="a table, TMY3, EPW, NDBC, KNMI, SURFRAD or TOA5"
     )
-    # Set afterwards, as `add_argument` would list the choices, and so search every installed package.
-    parser.add_argument("--model", required=True).choices = SURFACE_MODELS
+    arguments.add_choice(parser.add_argument, "--model", SURFACE_MODELS, required=True)
     parser.add_argument("--height", required=True, metavar="H", help="of Cn², such as 3m")
     parser.add_argument("--wavelength", help="default 500nm")
     add = arguments.add_site_arguments(parser)

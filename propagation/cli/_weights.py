@@ -1,4 +1,4 @@
-"""Show a scintillation instrument's weighting functions, and what it would see of a profile."""
+"""The command `weights`."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING

@@ -64,6 +64,9 @@ class BaseRecord:
     def __len__(self) -> int:
         raise NotImplementedError
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {len(self):,} rows of {', '.join(self.columns)}>"
+
     def __contains__(self, name: object) -> bool:
         return name in self.columns or name in self.carried
 

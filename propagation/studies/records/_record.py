@@ -46,9 +46,6 @@ class Record(BaseRecord):
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))
 
-    def __repr__(self) -> str:
-        return f"<Record: {len(self):,} rows of {', '.join(self.columns)}>"
-
     @classmethod
     def _read(cls, frame: Any) -> Self:
         parts = parts_of(frame)

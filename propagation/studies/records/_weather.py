@@ -36,7 +36,7 @@ VARIABLES = {
 """The columns that weather may have, each with its kind."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Weather(BaseRecord):
     """Rows of weather. `io.read_weather` makes one from a file, a table or a frame.
 
@@ -96,9 +96,6 @@ class Weather(BaseRecord):
 
     def __len__(self) -> int:
         return np.asarray(self.flag, dtype=object).size
-
-    def __repr__(self) -> str:
-        return f"<Weather: {len(self):,} rows of {', '.join(self.columns)}>"
 
     def _take(self, rows: Array) -> Self:
         if not rows.size:
