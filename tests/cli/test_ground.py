@@ -7,8 +7,8 @@ from matplotlib.image import imread
 
 from tests.checks import close
 from tests.cli.test_effects import column
-from tests.inversion.test_scintillometer import forward
-from tests.inversion.test_thermometer import simulated, table
+from tests.inversion.ground.test_scintillometer import forward
+from tests.inversion.ground.test_thermometer import simulated, table
 
 LINE = "scintillometer --length 1km --aperture 15cm --json"
 MND = Path(__file__).parents[2] / "examples/scintillometer.mnd"

@@ -14,7 +14,7 @@ from astropy.table import QTable
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tests.io.test_table import workbook
+from tests.io.tables.test_table import workbook
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 WEATHER = """time,wind_speed [m/s],air_temperature [degC],irradiance [W/m2],pressure [hPa]

@@ -4,7 +4,7 @@ from matplotlib.image import imread
 
 from tests.checks import close
 from tests.cli.test_effects import column
-from tests.inversion.test_stellar import LAYERS, MASS, WEIGHTS, seeing
+from tests.inversion.stellar.test_inversion import LAYERS, MASS, WEIGHTS, seeing
 
 
 def test_weights(run):

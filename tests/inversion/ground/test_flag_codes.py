@@ -1,7 +1,7 @@
 import numpy as np
 
 from propagation.inversion import Scintillometer, heat_flux, temperature_structure
-from tests.inversion.test_thermometer import simulated
+from tests.inversion.ground.test_thermometer import simulated
 
 
 def codes(flags):

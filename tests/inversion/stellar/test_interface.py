@@ -7,7 +7,7 @@ import pytest
 import propagation as pr
 from propagation import inversion, io
 from tests.checks import close
-from tests.inversion.test_stellar import LAYERS, MASS, WEIGHTS, named, plain, seeing
+from tests.inversion.stellar.test_inversion import LAYERS, MASS, WEIGHTS, named, plain, seeing
 
 INDICES = WEIGHTS @ LAYERS
 

@@ -13,7 +13,7 @@ import propagation as pr
 from propagation import inversion, io
 from propagation.cli import main
 from tests.checks import close
-from tests.optics.test_weighting import PYWEIF, RINGS
+from tests.optics.scintillation.test_weighting import PYWEIF, RINGS
 
 # pyweif's weights of the two smallest rings of a MASS, at 1 km and 8 km.
 S_A, S_B = PYWEIF["AA"][[1, 4]], PYWEIF["BB"][[1, 4]]

@@ -6,7 +6,7 @@ from scipy.special import jn_zeros
 import propagation as pr
 from propagation.optics import scintillation
 from tests.checks import close
-from tests.optics.test_weighting import DISTANCES, PYWEIF, RINGS, K
+from tests.optics.scintillation.test_weighting import DISTANCES, PYWEIF, RINGS, K
 
 WEIGHTS = [scintillation.filter_weight(RINGS[name]) for name in "AD"]
 EXPECTED = np.array([PYWEIF["AA"], PYWEIF["DD"]])

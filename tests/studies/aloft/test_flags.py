@@ -9,7 +9,7 @@ import pytest
 import propagation as pr
 from propagation import air, io
 from propagation.studies import NightModel, Sounding, SoundingModel
-from tests.studies.test_grid import simulated
+from tests.studies.aloft.test_grid import simulated
 
 pytestmark = pytest.mark.filterwarnings("ignore::propagation.InputWarning")
 Z = np.arange(0, 24001, 150.0)

@@ -12,7 +12,7 @@ from propagation import air, io
 from propagation.air.aloft import SOUNDING_MODELS, GradientModel
 from propagation.studies import Sounding, SoundingModel
 from tests.checks import close
-from tests.studies.test_grid import simulated
+from tests.studies.aloft.test_grid import simulated
 
 pytestmark = pytest.mark.filterwarnings("ignore::propagation.InputWarning")
 EVEN = 1e-17

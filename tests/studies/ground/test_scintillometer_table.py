@@ -10,7 +10,7 @@ from propagation.inversion import Scintillometer
 from propagation.units import CN2
 from tests.checks import close
 from tests.cli.test_ground import PER_CT2
-from tests.inversion.test_scintillometer import forward
+from tests.inversion.ground.test_scintillometer import forward
 
 pytestmark = pytest.mark.filterwarnings("ignore::propagation.InputWarning")
 

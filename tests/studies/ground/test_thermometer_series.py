@@ -7,7 +7,7 @@ from astropy.table import QTable
 import propagation as pr
 from propagation import studies
 from tests.checks import close
-from tests.inversion.test_thermometer import simulated
+from tests.inversion.ground.test_thermometer import simulated
 
 COUNT = 2**14
 FRAME = pd.DataFrame(

@@ -9,7 +9,7 @@ from astropy.table import QTable
 import propagation as pr
 from propagation import studies
 from tests.checks import close
-from tests.inversion.test_stellar import LAYERS, MASS, WEIGHTS, named, seeing
+from tests.inversion.stellar.test_inversion import LAYERS, MASS, WEIGHTS, named, seeing
 
 TIMES = ["2024-03-01T20:00:00Z", "2024-03-01T20:10:00Z"]
 TRUTH = np.outer([1, 0.5], LAYERS)

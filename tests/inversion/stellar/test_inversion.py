@@ -12,7 +12,7 @@ import propagation as pr
 from propagation import inversion, io, profiles
 from propagation.inversion.stellar import _nnls
 from tests.checks import close
-from tests.optics.test_weighting import DISTANCES, PYWEIF
+from tests.optics.scintillation.test_weighting import DISTANCES, PYWEIF
 
 MASS = io.read_instrument("mass")
 WEIGHTS = np.array(

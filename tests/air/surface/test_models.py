@@ -30,7 +30,7 @@ def test_ryznars_wind_laws_and_flags():
 
 def test_magat():
     # Davidson and others (1980), Tables 1 and 3.
-    file = Path(__file__).parents[1] / "reference/magat-1980.csv"
+    file = Path(__file__).parents[2] / "reference/magat-1980.csv"
     columns = np.genfromtxt(file, delimiter=",", skip_header=1, usecols=(2, 3, 5, 6, 7, 12, 13)).T
     wind, water, temperature, humidity, equilibrium, optical, printed = columns
     cn2 = air.overwater(

@@ -16,7 +16,7 @@ RINGS = {
     name: pr.Annulus(outer=outer * u.mm, inner=inner * u.mm)
     for name, (inner, outer) in DIAMETERS.items()
 }
-_LINES = (Path(__file__).parents[1] / "reference/mass-weights-500nm.csv").read_text().split()
+_LINES = (Path(__file__).parents[2] / "reference/mass-weights-500nm.csv").read_text().split()
 PYWEIF = {line.split(",")[0]: np.array(line.split(",")[1:], float) for line in _LINES}
 DISTANCES = PYWEIF.pop("pair")
 
