@@ -1,9 +1,7 @@
 """Quantities to plain SI arrays, refusing what cannot be meant."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
-from types import NoneType
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import astropy.units as u
@@ -11,98 +9,12 @@ import numpy as np
 
 from propagation._errors import InputError
 from propagation._kinds import CN2, CN2_INTEGRAL, Kind
-from propagation._spelling import parse_attribute_unit, parse_quantity, parse_unit, unit_text
+from propagation._numbers import split
+from propagation._spelling import parse_unit, unit_text
 from propagation._types import Array, Quantity, QuantityLike, Shape
 
 _LARGEST_COPY = 5_000_000
 _LARGEST_BATCH = 500_000_000
-
-
-def split(value: QuantityLike, name: str) -> tuple[Array, Any]:
-    """Separate any accepted input into floats (NaN where masked) and its unit, if it has one."""
-    if isinstance(value, str):
-        value = parse_quantity(value, name)
-    if type(value) is float or type(value) is int:
-        return np.asarray(value, dtype=float), None
-    if isinstance(value, list | tuple) and not _plain_numbers(value):
-        return _split_items(value, name)
-    value, stated = _unwrapped(value, name)
-    numbers = _floats(getattr(value, "unmasked", value), name)
-    mask = getattr(value, "mask", None)
-    if isinstance(mask, np.ndarray) and mask.any():
-        numbers = np.where(mask, np.nan, numbers)
-    own = getattr(value, "unit", None)
-    return numbers, stated if own is None else own
-
-
-def _plain_numbers(items: Sequence[object]) -> bool:
-    return all(
-        issubclass(kind, int | float | np.number | NoneType) for kind in set(map(type, items))
-    )
-
-
-def _floats(value: Any, name: str) -> Array:
-    try:
-        if value is None or np.iscomplexobj(value):
-            raise TypeError
-        return np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{value!r:.60} is not a number or a quantity", argument=name) from None
-
-
-def _split_items(items: Sequence[QuantityLike], name: str) -> tuple[Array, Any]:
-    """Split a list whose items may each have a unit. They all take that of the first."""
-    parts = [split(_bare_if_plain(item), name) for item in items]
-    unit = next((own for _, own in parts if own is not None), None)
-    if unit is None:
-        return _floats([numbers for numbers, _ in parts], name), None
-    try:
-        converted = [_in_unit(numbers, own, unit) for numbers, own in parts]
-    except u.UnitsError:
-        raise InputError(
-            f"the items of {items!r:.60} are not all of one kind; give each its unit", argument=name
-        ) from None
-    return _floats(converted, name), unit
-
-
-def _bare_if_plain(item: QuantityLike) -> QuantityLike:
-    """In a list, None is a gap, and so is the text "nan"."""
-    if isinstance(item, str):
-        with suppress(ValueError):
-            return float(item)
-    return np.nan if item is None else item
-
-
-def _in_unit(numbers: Array, own: Any, unit: Any) -> Array:
-    if own is not None:
-        return own.to(unit, numbers, u.temperature())
-    if np.all((numbers == 0) | ~np.isfinite(numbers)):  # these need no unit
-        return numbers
-    return u.one.to(unit, numbers)
-
-
-def _unwrapped(value: QuantityLike, name: str) -> tuple[QuantityLike, Any]:
-    """The array inside an xarray, pandas, netCDF or pint object, and the unit that it states."""
-    if isinstance(value, np.ndarray):
-        return value, None
-    attributes = getattr(value, "attrs", None)
-    if isinstance(attributes, Mapping):
-        text = attributes.get("units", attributes.get("unit"))
-        inner = value.data if hasattr(value, "dims") else np.asarray(value)
-        if hasattr(inner, "unit") or hasattr(inner, "magnitude"):
-            return _unwrapped(inner, name)
-    elif hasattr(value, "units") and not hasattr(value, "unit"):
-        text, inner = value.units, value.magnitude if hasattr(value, "magnitude") else value[...]
-    else:
-        return value, None
-    try:
-        return inner, None if text is None or text == "" else parse_attribute_unit(str(text))
-    except InputError:
-        raise InputError(
-            f"its units attribute, {str(text)!r}, is not a known unit; "
-            "correct it, or give the values as an astropy quantity",
-            argument=name,
-        ) from None
 
 
 def convert(numbers: Array, unit: Any, name: str, kind: Kind) -> Array:
@@ -121,8 +33,8 @@ def convert(numbers: Array, unit: Any, name: str, kind: Kind) -> Array:
             advice = "that is cn2; multiply it by the layer's thickness to get cn2_integral (m^1/3)"
         elif kind.unit == CN2 and unit.is_equivalent(CN2_INTEGRAL):
             advice = "that is cn2_integral, which Layers takes; cn2 is in m^-2/3"
-        given = unit_text(unit) or "a dimensionless quantity"
-        raise InputError(f"{given} is the wrong kind of unit; {advice}", argument=name) from None
+        shown = unit_text(unit) or "a dimensionless quantity"
+        raise InputError(f"{shown} is the wrong kind of unit; {advice}", argument=name) from None
 
 
 def implausible(values: Array, kind: Kind, bare: bool = False) -> Array:
@@ -233,17 +145,6 @@ def frozen(value: QuantityLike, name: str, kind: Kind) -> Quantity:
     values = np.ascontiguousarray(values).view() if values.size > _LARGEST_COPY else values.copy()
     values.flags.writeable = False
     return values << kind.unit
-
-
-def all_to_si(expected: Mapping[str, Kind], given: Mapping[str, QuantityLike]) -> dict[str, Array]:
-    """Check the arguments that were given, and that they broadcast."""
-    values = {
-        name: to_si(given[name], name, kind)
-        for name, kind in expected.items()
-        if given.get(name) is not None
-    }
-    check_shapes(**values)
-    return values
 
 
 def check_shapes(**arrays: Array | None) -> Shape:

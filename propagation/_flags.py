@@ -120,10 +120,10 @@ def has_flag(flags: Array | str, *codes: str) -> Array:
     [True, False]
     """
     rows = np.asarray(flags, dtype=object)
-    found = flagged(rows)
-    wanted = set(codes)
-    found[found] = [not wanted.isdisjoint(as_flag(flag).codes) for flag in rows[found.copy()]]
-    return found
+    any_reason, wanted = flagged(rows), set(codes)
+    matches = np.zeros(rows.shape, bool)
+    matches[any_reason] = [bool(wanted.intersection(as_flag(f).codes)) for f in rows[any_reason]]
+    return matches
 
 
 def add_flag(flags: Array, where: Array | bool, reason: Flag | Array) -> None:

@@ -70,14 +70,14 @@ def checked(
 
         @functools.wraps(formula)
         def public(*args: Any, **kwargs: Any) -> Quantity:
-            given = signature.bind(*args, **kwargs).arguments
+            arguments = signature.bind(*args, **kwargs).arguments
             values = {
-                name: to_si(given[name], name, kind)
+                name: to_si(arguments[name], name, kind)
                 for name, kind in expected.items()
-                if name in given and not (given[name] is None and name in optional)
+                if name in arguments and not (arguments[name] is None and name in optional)
             }
             check_shapes(**values)
-            result = bare(**(given | values)) * unit
+            result = bare(**(arguments | values)) * unit
             return result if shown is None else result.to(shown)
 
         public.__annotations__ = formula.__annotations__ | {"return": Quantity}

@@ -7,6 +7,10 @@ import numpy as np
 from propagation.units import Array
 
 _BLOCK = 16384
+"""Rows solved at once: they stay in the processor's cache."""
+_MOST_STEPS = 120
+_SLOW_AFTER = 12
+"""Steps. The rule crawls where a function is flat, so after these every other step is a bisection."""
 
 
 def rising_root(
@@ -37,33 +41,33 @@ def _pick(parameters: list[Array | float], rows: Array | slice) -> list[Array | 
 
 
 def _solve(
-    function: Callable[..., Array], a: Array, b: Array, given: list[Array | float], tolerance: float
+    function: Callable[..., Array],
+    a: Array,
+    b: Array,
+    parameters: list[Array | float],
+    tolerance: float,
 ) -> Array:
-    fa, fb = function(a, *given), function(b, *given)
+    """Each root stays between a and b, of which b is the latest estimate. Finished rows drop out."""
+    fa, fb = function(a, *parameters), function(b, *parameters)
     roots = np.where(fa >= 0, a, np.where(fb <= 0, b, np.nan))
-    todo = np.arange(a.size)
-    going = (fa < 0) & (fb > 0)
-    for step in range(120):
-        if not going.all():
-            keep = np.flatnonzero(going)
-            todo, a, b, fa, fb, given = (
-                todo[keep],
-                a[keep],
-                b[keep],
-                fa[keep],
-                fb[keep],
-                _pick(given, keep),
-            )
-        if not todo.size:
+    rows = np.arange(a.size)
+    unfinished = (fa < 0) & (fb > 0)
+    for step in range(_MOST_STEPS):
+        if not unfinished.all():
+            keep = np.flatnonzero(unfinished)
+            rows, parameters = rows[keep], _pick(parameters, keep)
+            a, fa, b, fb = a[keep], fa[keep], b[keep], fb[keep]
+        if not rows.size:
             break
-        # The rule crawls where a function is flat, so a slow row is also bisected.
-        x = (a + b) / 2 if step > 12 and step % 2 else b - fb * (b - a) / (fb - fa)
-        fx = function(x, *given)
+        bisect = step > _SLOW_AFTER and step % 2
+        x = (a + b) / 2 if bisect else b - fb * (b - a) / (fb - fa)
+        fx = function(x, *parameters)
+        # Where the far end stays, its value is shrunk, so that the next secant moves towards it.
         same_side, shrink = fx * fb > 0, 1 - fx / fb
         a = np.where(same_side, a, b)
         fa = np.where(same_side, fa * np.where(shrink > 0, shrink, 0.5), fb)
         b, fb = x, fx
-        done = (np.abs(fx) <= tolerance) | (np.abs(b - a) <= 1e-15 * np.abs(b))
-        roots[todo[done]] = x[done]
-        going = ~done & ~np.isnan(fx)
+        converged = (np.abs(fx) <= tolerance) | (np.abs(b - a) <= 1e-15 * np.abs(b))
+        roots[rows[converged]] = x[converged]
+        unfinished = ~converged & ~np.isnan(fx)
     return roots

@@ -44,6 +44,10 @@ def saturation_vapour_pressure(temperature: QuantityLike) -> Array:
     Quantity [Pa]
         e_s.
 
+    References
+    ----------
+    Bolton (1980), eq. 10, for e_s, as the manuals of NCL and MetPy quote it.
+
     Examples
     --------
     >>> print(f"{pr.air.saturation_vapour_pressure(20 * u.deg_C).to(u.hPa):.1f}")
@@ -74,6 +78,10 @@ def relative_humidity(temperature: QuantityLike, dew_point: QuantityLike) -> Arr
     dew_point : The inverse.
     saturation_vapour_pressure : The formula for e_s.
 
+    References
+    ----------
+    Bolton (1980), eq. 10, for e_s, as the manuals of NCL and MetPy quote it.
+
     Examples
     --------
     >>> print(f"{pr.air.relative_humidity(30 * u.deg_C, 20 * u.deg_C):.2f}")
@@ -100,6 +108,10 @@ def dew_point(temperature: QuantityLike, relative_humidity: QuantityLike) -> Arr
     -------
     Quantity [K]
         The dew point.
+
+    References
+    ----------
+    Bolton (1980), eq. 10, for e_s, as the manuals of NCL and MetPy quote it.
 
     Examples
     --------

@@ -135,13 +135,13 @@ def lengths(text: str | None, option: str) -> Any:
 
 
 def pairs(items: list[str] | None, option: str) -> dict[str, str]:
-    found = {}
+    values = {}
     for item in items or ():
         name, _, value = item.partition("=")
-        if not value or name.strip() in found:
+        if not value or name.strip() in values:
             raise InputError(f"{option} {item}: write it as name=value, once for each name")
-        found[name.strip()] = value
-    return found
+        values[name.strip()] = value
+    return values
 
 
 def add_output_arguments(

@@ -7,7 +7,7 @@ from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import astropy.units as u
 import numpy as np
@@ -18,6 +18,9 @@ from propagation._spelling import unit_text
 from propagation.io import write_table
 from propagation.io.tables import replacing, table_suffix
 from propagation.studies.records import percentiles
+
+if TYPE_CHECKING:
+    from propagation._types import QTable
 
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 _READABLE_UNITS = {"r0": u.cm, "rho0": u.cm, "theta0": u.urad, "tau0": u.ms, "best_aperture": u.cm}
@@ -33,11 +36,12 @@ def check_outputs(
     others: Sequence[str | None] = (),
 ) -> None:
     """Refuse a bad output name before any work is done. `table` says whether `-o` names one."""
-    tables, plots = (
-        [*tables, options.output] if table else tables,
-        [*plots, getattr(options, "plot", None)],
-    )
-    outputs = list(filter(None, (*tables, *plots, *others, None if table else options.output)))
+    plots = [*plots, getattr(options, "plot", None)]
+    if table:
+        tables = [*tables, options.output]
+    else:
+        others = [*others, options.output]
+    outputs = [file for file in (*tables, *plots, *others) if file]
     existing = [file for file in inputs if file and os.path.exists(file)]
     for file in outputs:
         if os.path.exists(file) and any(os.path.samefile(file, other) for other in existing):
@@ -53,7 +57,7 @@ def check_outputs(
             raise InputError(f"{file}: the name must end in {', '.join(_PLOT_SUFFIXES)}")
 
 
-def save(options: Namespace, table: Any, figure: Callable[[Any], Any]) -> None:
+def save(options: Namespace, table: "QTable | None", figure: Callable[[Any], Any]) -> None:
     """Write the table and the plot, if they were asked for."""
     if options.output and table is not None:
         write_table(table, options.output)
@@ -92,7 +96,7 @@ def print_values(results: Mapping[str, Any]) -> None:
         print(f"  {name:<{width}}  {value}".rstrip())
 
 
-def print_percentiles(table: Any, names: Iterable[str] | None = None) -> None:
+def print_percentiles(table: "QTable", names: Iterable[str] | None = None) -> None:
     """The spread of each numeric column."""
     names = [
         n for n in names or table.colnames if n in table.colnames and table[n].dtype.kind == "f"
@@ -106,12 +110,12 @@ def print_spread(columns: Mapping[str, Any], count: int) -> None:
     print(f"  {rows:<{width}}  {'10%':<10} {'median':<10} 90%")
     for name, column in columns.items():
         column = column.to(_READABLE_UNITS.get(name, column.unit))
-        spread = percentiles(column).value[::2]
-        numbers = " ".join(f"{value:<10.4g}" for value in spread)
+        low, _, median, _, high = percentiles(column).value
+        numbers = " ".join(f"{value:<10.4g}" for value in (low, median, high))
         print(f"  {name:<{width}}  {numbers} {unit_text(column.unit)}".rstrip())
 
 
-def print_rows(table: Any, names: Iterable[str]) -> None:
+def print_rows(table: "QTable", names: Iterable[str]) -> None:
     """The values themselves for one row, and their spread for more."""
     if len(table) > 1:
         print_percentiles(table, names)
@@ -119,10 +123,11 @@ def print_rows(table: Any, names: Iterable[str]) -> None:
         print_values({name: table[name][0] for name in names if name in table.colnames})
 
 
-def print_columns(table: Any, transposed: bool = False) -> None:
+def print_columns(table: "QTable", transposed: bool = False) -> None:
     """A short table, whole."""
     lines: list[list[str]] = []
     for name, column in table.columns.items():
+        # Transposed, only the first line is a heading.
         unit = "" if column.unit is None or (transposed and lines) else unit_text(column.unit)
         cells = (
             f"{v:.4g}" if isinstance(v, float) else str(v) for v in np.asarray(column).tolist()
@@ -140,4 +145,5 @@ def note_flags(flags: Iterable[str]) -> None:
     for flag, count in Counter(flags).items():
         reasons.update({why: count for why in as_flag(flag).reasons if BAD_LINE not in why.codes})
     for reason, count in reasons.most_common():
-        warn(f"{count:,} row{'s' * (count != 1)} flagged: {reason}")
+        rows = "1 row" if count == 1 else f"{count:,} rows"
+        warn(f"{rows} flagged: {reason}")

@@ -7,8 +7,9 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
-from propagation._checks import common_shape, split
+from propagation._checks import common_shape
 from propagation._errors import Argument, InputError, RangeWarning, warn
+from propagation._numbers import split
 from propagation.optics._adaptive import ERROR, MAGNITUDE, SIGNED, AdaptiveIntegral
 from propagation.optics._integrals import as_wind, check_path, warn_of_departures, wind_is_known
 from propagation.optics._path import Path

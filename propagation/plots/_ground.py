@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from propagation._checks import single
+from propagation._errors import InputError
 from propagation.inversion import Scintillometer, TemperatureStructure
 from propagation.inversion.ground import inertial_spectrum
 from propagation.optics import Path
@@ -42,6 +43,8 @@ def scintillometer_figure(
     matplotlib.figure.Figure
         Two panels, and a third for the flux with its one-sigma error.
     """
+    if not hasattr(table, "colnames"):
+        raise InputError("give the astropy table from scintillometer_table", argument="table")
     has_flux = "sensible_heat_flux" in table.colnames
     title = f"Scintillometer: {instrument.aperture.to('cm'):g} over {instrument.length:g}"
     figure, panels = new_figure(3 if has_flux else 2, 1, title)

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from propagation._batch import Rows
-from propagation._checks import convert, frozen, split
+from propagation._checks import convert, frozen
 from propagation._errors import InputError
+from propagation._numbers import split
 from propagation.profiles._model import HIGHEST, LADDER, Heights, Parameters
 from propagation.profiles._profile import Profile
 from propagation.units import Array, QuantityLike, kinds

@@ -103,6 +103,8 @@ class Model:
     _level_fields: ClassVar[frozenset[str]] = frozenset()
     """The columns of that table: their last axis runs over heights instead of over the batch."""
 
+    _fields_converted: ClassVar[bool] = False
+
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         cls._gather_kinds()
@@ -140,6 +142,10 @@ class Model:
                 )
 
     def __post_init__(self) -> None:
+        self._convert_fields()
+
+    def _convert_fields(self) -> None:
+        self._set("_fields_converted", True)
         optional = {field.name for field in fields(self) if field.default is None}
         for name, kind in self.parameter_kinds.items():
             if not hasattr(self, name):
@@ -282,6 +288,9 @@ class Model:
     @property
     def shape(self) -> Shape:
         """The shape of the batch; () for a single model."""
+        # Every use starts here. A subclass's own `__post_init__` may not have called ours.
+        if not self._fields_converted:
+            self._convert_fields()
         return common_shape(**{name: self._batch_shape_of(name) for name in self._parameters()})
 
     def take(self, rows: Array | int) -> Self:

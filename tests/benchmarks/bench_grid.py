@@ -11,7 +11,7 @@ import xarray as xr
 from distributed import LocalCluster
 
 from propagation import io
-from tests.studies.test_grid import simulated
+from tests.studies.aloft.test_grid import simulated
 
 
 def write(file, times):

@@ -6,7 +6,7 @@ import pytest
 
 import propagation as pr
 from propagation import air, profiles
-from tests.air.test_surface_models import psi
+from tests.air.surface.test_models import psi
 from tests.checks import close
 from tests.optics import oracle
 

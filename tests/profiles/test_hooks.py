@@ -230,3 +230,19 @@ def test_mistakes_in_a_subclass_are_named():
     close(Wrapper(Exponential())(100), 1e-14 / math.e, 1e-12)
     with pytest.raises(pr.InputError, match="inner: Wrapper cannot hold a batch"):
         Wrapper(Exponential([1e-14, 2e-14]))([1, 2])
+
+
+def test_fields_are_converted_even_if_a_subclass_does_not_call_post_init():
+    @dataclass(frozen=True)
+    class Careless(pr.profiles.Profile):
+        scale: object
+        parameter_kinds: ClassVar = {"scale": kinds.length}
+
+        def __post_init__(self):
+            pass
+
+        def cn2_at(self, height, parameters):
+            return 1e-14 * np.exp(-height / parameters.scale)
+
+    close(pr.effects(Careless(0.1 * u.km), pr.Path.star(), 5e-7).cn2_integral, 1e-12, 1e-6)
+    close(Careless(0.1 * u.km)(100), 1e-14 / np.e, 1e-12)

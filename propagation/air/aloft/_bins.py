@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from propagation._checks import convert, split
+from propagation._checks import convert
 from propagation._errors import InputError
+from propagation._numbers import split
 from propagation.air.aloft._model import BinnedAir, GradientModel
 from propagation.air.aloft._tropopause import tropopause_edge
 from propagation.units import Array, kinds

@@ -84,6 +84,10 @@ def obukhov_length(
     Quantity [m]
         L: negative by day, positive by night, and infinite in neutral air.
 
+    References
+    ----------
+    Thiermann and Kohnle (1988), section 2, below eq. 4.
+
     Examples
     --------
     >>> print(f"{pr.air.obukhov_length(0.3, -0.5, 294, similarity='andreas'):.1f}")

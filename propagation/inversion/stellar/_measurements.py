@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import astropy.units as u
 import numpy as np
 
-from propagation._checks import common_shape, split
+from propagation._checks import common_shape
 from propagation._errors import Argument, InputError, warn
 from propagation._flags import Flag, add_flag, missing_value, no_flags
+from propagation._numbers import split
 from propagation._spelling import split_heading
 from propagation.inversion.stellar._instrument import Instrument
 from propagation.units import Array, Kind, QuantityLike, Shape, kinds, to_si

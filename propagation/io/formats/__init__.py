@@ -12,7 +12,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_instrument": ["light_from", "read_instrument"],
         "_instruments": ["INSTRUMENTS"],
         "_levels": ["SOUNDING_NAMES"],
-        "_masspro": ["is_maunakea", "read_masspro", "seeing_table"],
+        "_masspro": ["is_maunakea", "read_masspro"],
         "_netcdf": ["is_netcdf", "read_grid", "require"],
         "_rasters": ["SAMPLE_GRID", "read_elevation_grid", "read_picture"],
         "_recognition": ["open_content", "read_format", "stream_content"],

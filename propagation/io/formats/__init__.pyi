@@ -13,7 +13,6 @@ from ._instruments import INSTRUMENTS as INSTRUMENTS
 from ._levels import SOUNDING_NAMES as SOUNDING_NAMES
 from ._masspro import is_maunakea as is_maunakea
 from ._masspro import read_masspro as read_masspro
-from ._masspro import seeing_table as seeing_table
 from ._netcdf import is_netcdf as is_netcdf
 from ._netcdf import read_grid as read_grid
 from ._netcdf import require as require

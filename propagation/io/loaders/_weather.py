@@ -12,7 +12,7 @@ from propagation._times import Times
 from propagation.io.formats import WEATHER_NAMES, StationTable, open_content
 from propagation.io.tables import File, Table, TableOptions, squeeze
 from propagation.studies import Site, Weather
-from propagation.studies.records import VARIABLES, site_values
+from propagation.studies.records import VARIABLES, is_frame, site_values, with_stored_facts
 from propagation.units import Array, Quantity, QuantityLike, kinds
 
 _HEIGHT_OF_SENSOR = {
@@ -60,7 +60,8 @@ def read_weather(
     content = open_content(file, "weather", WEATHER_NAMES, TableOptions(**options))
     site = site or Site()
     if isinstance(content, Table):
-        return _from_table(content, site, cn2_height)
+        weather = _from_table(content, site, cn2_height)
+        return with_stored_facts(weather, file) if is_frame(file) else weather
     return replace(content, site=site.filled_from(content.site))
 
 

@@ -1,13 +1,14 @@
 """Tables that astropy or pandas hold: those in memory, and ECSV and FITS files."""
 
 import io
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from propagation._errors import InputError
+from propagation._numbers import with_stated_unit
 from propagation._spelling import unit_text
 from propagation.io.tables._options import TableOptions
 from propagation.io.tables._source import Source, library_read
@@ -42,18 +43,38 @@ def as_astropy(frame: Any) -> "AstropyTable":
     """A pandas frame, a dictionary of columns, or whatever else astropy can make a table of."""
     from astropy.table import Table as AstropyTable
 
-    if hasattr(frame, "reset_index"):
+    if hasattr(frame, "data_vars"):
+        frame = _columns_of_dataset(frame)
+    elif hasattr(frame, "reset_index") and hasattr(frame, "columns"):
         frame = _columns_of_pandas(frame)
+    if isinstance(frame, Mapping):
+        frame = {name: with_stated_unit(column, name) for name, column in frame.items()}
     try:
         return AstropyTable(frame)
     except (TypeError, ValueError) as error:
         raise InputError(f"{frame!r:.60} is not a file or a table ({error})") from None
 
 
+def _columns_of_dataset(dataset: Any) -> dict[str, Any]:
+    """An xarray Dataset's coordinate and variables, which must all lie along one dimension."""
+    if len(dataset.sizes) != 1:
+        raise InputError(
+            f"a Dataset is a table only if it has one dimension, and this has {list(dataset.sizes)}; "
+            "select one place from it, or read a grid with read_grid"
+        )
+    columns = {str(name): each for name, each in dataset.variables.items() if each.ndim}
+    return {
+        name: each.values.astype(str) if each.dtype.kind == "M" else each
+        for name, each in columns.items()
+    }
+
+
 def _columns_of_pandas(frame: Any) -> dict[str, Array]:
     """The index counts as a column if it has a name or holds times."""
-    if frame.index.name is not None or frame.index.dtype.kind == "M":
-        frame = frame.rename_axis(frame.index.name or "time").reset_index()
+    index_name = frame.index.name or "time"
+    is_column = frame.index.name is not None or frame.index.dtype.kind == "M"
+    if is_column and index_name not in frame.columns:
+        frame = frame.rename_axis(index_name).reset_index()
     columns = {}
     for name, column in frame.items():
         if column.dtype.kind in "fiu":

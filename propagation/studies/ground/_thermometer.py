@@ -1,22 +1,23 @@
 """A fast thermometer's record, of any length, to C_T² for each interval."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import TYPE_CHECKING
 
 import astropy.units as u
 import numpy as np
 
-from propagation._checks import single
+from propagation._checks import convert, single
 from propagation._errors import Argument, InputError, warn
+from propagation._numbers import split
 from propagation._times import Times
 from propagation.inversion import TemperatureStructure
 from propagation.inversion.ground import FEWEST_SAMPLES, SEPARATIONS, sample_rate_from
 from propagation.studies.ground._interval_row import COLUMN_UNITS, HORIZONTAL_WINDS, interval_row
 from propagation.studies.ground._intervals import intervals, sample_times
 from propagation.studies.records import Record, as_record, is_frame, result_table
-from propagation.units import Array, Quantity, QuantityLike, kinds
+from propagation.units import Array, Kind, Quantity, QuantityLike, kinds
 
 if TYPE_CHECKING:
     from propagation._types import QTable
@@ -24,6 +25,12 @@ if TYPE_CHECKING:
 _MOST_SAMPLES = 50_000_000
 _ONE_SAMPLE = 1.01
 """In samples, with room for times that were rounded."""
+_SAMPLE_UNITS = {
+    **dict.fromkeys(("temperature", "second_temperature"), u.K),
+    **dict.fromkeys(("wind_u", "wind_v", "wind_w", "wind_speed"), u.m / u.s),
+    "pressure": u.Pa,
+    "elapsed": u.s,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +145,20 @@ def _pieces_of(records: Record | Iterable[Record]) -> Iterator[Record]:
     for piece in pieces:
         # A frame is read as a file would be, and so comes as pieces too.
         read: Record | Iterable[Record] = as_record(piece, "thermometer", argument="records")
-        yield from [read] if isinstance(read, Record) else read
+        yield from map(_in_si, [read] if isinstance(read, Record) else read)
+
+
+def _in_si(record: Record) -> Record:
+    """The columns that the analysis knows, whatever units they came in."""
+    columns = {}
+    for name, unit in _SAMPLE_UNITS.items():
+        if name in record.columns:
+            columns[name] = (
+                convert(*split(record.columns[name], name), name, Kind(name, unit)) << unit
+            )
+    if "temperature" not in columns:
+        raise InputError("there is no column temperature", argument="records")
+    return replace(record, columns=columns)
 
 
 def _rate_of(record: Record, sample_rate: QuantityLike) -> float:

@@ -15,6 +15,13 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_series": ["ProfileSeries"],
         "_site": ["Site", "site_values"],
         "_statistics": ["PERCENTILES", "group_labels", "percentile_table", "percentiles"],
-        "_weather": ["VARIABLES", "Weather", "column_values", "lacking_for_sun", "sun_over"],
+        "_weather": [
+            "VARIABLES",
+            "Weather",
+            "column_values",
+            "lacking_for_sun",
+            "sun_over",
+            "with_stored_facts",
+        ],
     },
 )

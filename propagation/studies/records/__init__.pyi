@@ -24,3 +24,4 @@ from ._weather import Weather as Weather
 from ._weather import column_values as column_values
 from ._weather import lacking_for_sun as lacking_for_sun
 from ._weather import sun_over as sun_over
+from ._weather import with_stored_facts as with_stored_facts

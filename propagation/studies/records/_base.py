@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Self, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Self, overload
 
 import astropy.units as u
 import numpy as np
 
 from propagation._errors import InputError, choose
 from propagation._flags import merge_flags, no_flags
+from propagation._numbers import with_stated_unit
 from propagation._times import Times
 from propagation.studies.records._conversion import (
     Parts,
@@ -52,6 +53,9 @@ class BaseRecord:
     flag: Array | None
     time: Any
     site: Site
+
+    _carries_added_columns: ClassVar[bool] = False
+    """Whether a column that was added to its table is just carried along, and not read."""
 
     # Row by row is never the way; `chunks` is.
     __iter__ = None
@@ -184,11 +188,11 @@ class BaseRecord:
         return cls(**fields)
 
     @classmethod
-    def _read(cls, frame: Any) -> Self:
+    def _read(cls, frame: Any, site: Site | None) -> Self:
         """From a table that we did not make, or to which columns were added."""
         raise NotImplementedError
 
-    def _with(self, site: Site, flag: Array, facts: dict[str, Any]) -> Self:
+    def _with(self, site: Site, flag: Array) -> Self:
         """A record that `_read` gave, with what the reader could not know."""
         return replace(self, site=site, flag=flag)  # type: ignore[type-var]
 
@@ -196,6 +200,7 @@ class BaseRecord:
 
     def _each_row(self, values: Any) -> Any:
         """A column with one entry for each row, even if one value was given for all."""
+        values = with_stated_unit(values, "a column")
         values = np.asanyarray(values, dtype=object if isinstance(values, str) else None)
         if values.shape[:1] == (len(self),):
             return values
@@ -225,7 +230,7 @@ class BaseRecord:
                 while heading in columns or heading in ("time", "flag"):
                     heading = f"measured_{heading}"
                 columns[heading] = self._each_row(values)
-                layout[heading] = [group, name, isinstance(values, u.Quantity)]
+                layout[heading] = [group, name, isinstance(columns[heading], u.Quantity)]
         facts = {"record": type(self).__name__, "layout": layout, "site": site_values(self.site)}
         times = self.times
         if times is not None:
@@ -237,7 +242,7 @@ class BaseRecord:
         if not is_frame(frame):
             raise InputError(f"{frame!r:.60} is not a frame or a table", argument=argument)
         restored = cls._restored(frame, site)
-        return cls._completed(cls._read(frame), frame, site) if restored is None else restored
+        return cls._completed(cls._read(frame, site), frame, site) if restored is None else restored
 
     @classmethod
     def _restored(cls, frame: Any, site: Site | None) -> Self | None:
@@ -246,28 +251,34 @@ class BaseRecord:
             return None
         parts = parts_of(frame)
         layout = parts.facts["layout"]
-        if not parts.columns.keys() <= layout.keys():
+        if not (cls._carries_added_columns or parts.columns.keys() <= layout.keys()):
             return None
         groups: dict[str, dict[str, Any]] = {"columns": {}, "own": {}, "carried": {}}
         for heading, values in parts.columns.items():
-            group, name, has_unit = layout[heading]
+            group, name, has_unit = layout.get(heading, ("carried", heading, False))
             groups[group][name] = u.Quantity(values) if has_unit else values
         own = groups.pop("own")
-        place = (site or Site()).filled_from(site_from_values(parts.facts["site"]))
+        place = (site or Site()).filled_from(stored_site(frame))
         fields = {**groups, "time": parts.times, "flag": parts.flag, "site": place}
         return cls._assemble(fields, own, parts.facts)
 
     @classmethod
     def _completed(cls, record: Self, frame: Any, site: Site | None) -> Self:
         """Give a record that was read from a table the table's own flags and site."""
-        facts, flags, stated = facts_of(frame), row_flags(record), flags_in(frame)
+        flags, stated = row_flags(record), flags_in(frame)
         if stated is not None and len(stated) == len(record):
             merge_flags(stated, flags)
             flags = stated
             carried = {name: column for name, column in record.carried.items() if name != "flag"}
             record = replace(record, carried=carried)  # type: ignore[type-var]
-        place = (site or Site()).filled_from(site_from_values(facts.get("site", {})))
-        return record._with(place.filled_from(record.site), flags, facts)
+        # A height in a heading is newer than the one that was stored with the rows.
+        place = record.site.filled_from(stored_site(frame))
+        return record._with((site or Site()).filled_from(place), flags)
+
+
+def stored_site(frame: Any) -> Site:
+    """The site of the record that a table or a frame came from; empty for any other."""
+    return site_from_values(facts_of(frame).get("site", {}))
 
 
 def row_flags(record: BaseRecord) -> Array:

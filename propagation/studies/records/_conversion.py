@@ -1,10 +1,11 @@
 """A record's parts, as an astropy table or a pandas frame, and back.
 
-The table's `meta`, or the frame's `attrs`, keeps under one key what is not a column. It holds only
-plain values, so that it survives slicing and ECSV.
+The table's `meta`, or the frame's `attrs`, keeps under one key what is not a column. That is one
+piece of JSON, which survives slicing and ECSV, and which stacking two tables cannot merge.
 """
 
-from collections.abc import Mapping
+import json
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta, timezone
 from typing import TYPE_CHECKING, Any
@@ -12,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 import astropy.units as u
 import numpy as np
 
-from propagation._checks import split
 from propagation._errors import InputError
 from propagation._flags import NO_FLAG, as_flag
+from propagation._numbers import split
 from propagation._spelling import split_heading, unit_text
 from propagation._times import Times
 from propagation.units import Array
@@ -48,7 +49,24 @@ def is_frame(given: object) -> bool:
 def facts_of(frame: Any) -> dict[str, Any]:
     """What `as_table` or `as_frame` stored with the rows."""
     stored = (frame.meta if hasattr(frame, "colnames") else frame.attrs).get(_KEY)
-    return dict(stored) if isinstance(stored, Mapping) else {}
+    if isinstance(stored, str):
+        return json.loads(stored)
+    return stored.facts if isinstance(stored, _InMemory) else {}
+
+
+@dataclass(frozen=True)
+class _InMemory:
+    """Facts that JSON cannot hold, such as a profile's Python function."""
+
+    facts: dict[str, Any]
+
+
+def _stored(facts: dict[str, Any]) -> str | _InMemory:
+    with suppress(TypeError, ValueError):
+        text = json.dumps(facts)
+        if json.loads(text) == facts:
+            return text
+    return _InMemory(facts)
 
 
 def as_table(parts: Parts) -> "QTable":
@@ -56,7 +74,7 @@ def as_table(parts: Parts) -> "QTable":
     from astropy.table import QTable
 
     time = {} if parts.times is None else {"time": parts.times.text()}
-    return QTable({**time, **parts.columns, "flag": parts.flag}, meta={_KEY: parts.facts})
+    return QTable({**time, **parts.columns, "flag": parts.flag}, meta={_KEY: _stored(parts.facts)})
 
 
 def as_frame(parts: Parts) -> "DataFrame":
@@ -74,7 +92,7 @@ def as_frame(parts: Parts) -> "DataFrame":
         columns[f"{name} [{unit}]" if unit else name] = list(values) if values.ndim > 1 else values
     # As objects, the flags keep their codes.
     frame = pd.DataFrame({**columns, "flag": pd.Series(parts.flag, dtype=object)})
-    frame.attrs[_KEY] = parts.facts
+    frame.attrs[_KEY] = _stored(parts.facts)
     return frame
 
 

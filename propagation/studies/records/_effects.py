@@ -4,8 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from propagation._checks import common_shape
+from propagation._errors import InputError
 from propagation._flags import MISSING_INPUT, flagged, merge_flags, no_flags, without_codes
 from propagation.optics import Effects
+from propagation.studies.records._conversion import is_frame
 from propagation.studies.records._frames import as_profile_series
 from propagation.studies.records._series import ProfileSeries, series_table
 from propagation.units import Array, Quantity, QuantityLike
@@ -39,9 +42,22 @@ def effects_table(
     >>> print(pr.studies.effects_table(fx)["r0"].to(u.cm).round(1))
     [5.  3.3] cm
     """
-    series = ProfileSeries(fx.profile) if series is None else as_profile_series(series)
+    series = ProfileSeries(fx.profile) if series is None else _series_of(fx, series)
     results, flags = flagged_effects(fx, series, aperture)
     return series_table(series, fx.shape, results, flags, fx.settings)
+
+
+def _series_of(fx: Effects, rows: object) -> ProfileSeries:
+    """Rows pair with effects by their position, which sorting or filtering a frame would upset."""
+    series = as_profile_series(rows)
+    if is_frame(rows) and series.profile != fx.profile:
+        raise InputError(
+            "its profiles are not those of the effects, row for row; compute the effects from "
+            "ProfileSeries.from_pandas(frame).profile",
+            argument="series",
+        )
+    common_shape(series=series.profile.shape, effects=fx.shape)
+    return series
 
 
 def flagged_effects(

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import astropy.units as u
 
+from propagation._numbers import with_stated_unit
 from propagation.studies.records._base import BaseRecord
 from propagation.studies.records._conversion import parts_of
 from propagation.studies.records._site import Site
@@ -41,13 +42,15 @@ class Record(BaseRecord):
     site: Site = field(default_factory=Site)
 
     def __post_init__(self) -> None:
+        columns = {name: with_stated_unit(column, name) for name, column in self.columns.items()}
+        object.__setattr__(self, "columns", columns)
         object.__setattr__(self, "time", self.times)
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))
 
     @classmethod
-    def _read(cls, frame: Any) -> Self:
+    def _read(cls, frame: Any, site: Site | None) -> Self:
         parts = parts_of(frame)
         numeric = {n: u.Quantity(c) for n, c in parts.columns.items() if c.dtype.kind in "fiu"}
         others = {name: column for name, column in parts.columns.items() if name not in numeric}

@@ -58,6 +58,8 @@ class ProfileSeries(BaseRecord):
     model_name: str = field(default="", kw_only=True, repr=False)
     where: str = field(default="", kw_only=True, repr=False)
 
+    _carries_added_columns = True
+
     @property
     def site(self) -> Site:  # type: ignore[override]
         """What is known of the place: at most its longitude."""
@@ -113,10 +115,10 @@ class ProfileSeries(BaseRecord):
         )
 
     @classmethod
-    def _read(cls, frame: Any) -> Self:
+    def _read(cls, frame: Any, site: Site | None) -> Self:
         return table_reader("profiles")(frame)
 
-    def _with(self, site: Site, flag: Array, facts: dict[str, Any]) -> Self:
+    def _with(self, site: Site, flag: Array) -> Self:
         return replace(self, longitude=site.longitude, flag=flag.reshape(self._batch_shape))
 
 

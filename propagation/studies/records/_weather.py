@@ -7,12 +7,13 @@ from typing import Any, Self
 import numpy as np
 
 from propagation._checks import check_shapes, frozen, set_singles
-from propagation._errors import Argument, InputError, Part, choose, joined
+from propagation._errors import Argument, InputError, Part, choose, joined, warn
 from propagation._flags import no_flags
 from propagation._readers import table_reader
 from propagation._times import Times
 from propagation.air.sun import Sun
-from propagation.studies.records._base import BaseRecord
+from propagation.studies.records._base import BaseRecord, stored_site
+from propagation.studies.records._conversion import facts_of
 from propagation.studies.records._site import Site, site_values
 from propagation.units import Array, Quantity, QuantityLike, kinds
 
@@ -107,14 +108,39 @@ class Weather(BaseRecord):
 
     @classmethod
     def _assemble(cls, fields: dict[str, Any], own: dict[str, Any], facts: dict[str, Any]) -> Self:
-        return cls(**fields, averaging=facts["averaging"])
+        averaging = _averaging_in(facts, fields["time"], has_flags=fields["flag"] is not None)
+        return cls(**fields, averaging=averaging)
 
     @classmethod
-    def _read(cls, frame: Any) -> Self:
-        return table_reader("weather")(frame)
+    def _read(cls, frame: Any, site: Site | None) -> Self:
+        return table_reader("weather")(frame, site)
 
-    def _with(self, site: Site, flag: Array, facts: dict[str, Any]) -> Self:
-        return replace(self, site=site, flag=flag, averaging=facts.get("averaging", self.averaging))
+
+def with_stored_facts(weather: Weather, frame: Any) -> Weather:
+    """Weather that was read from a frame, with the site and averaging of the record that made it."""
+    facts = facts_of(frame)
+    if "averaging" not in facts:
+        return weather
+    averaging = _averaging_in(facts, weather.time, has_flags="flag" in frame.columns)
+    return replace(weather, site=weather.site.filled_from(stored_site(frame)), averaging=averaging)
+
+
+def _averaging_in(facts: dict[str, Any], times: Times | None, *, has_flags: bool) -> float:
+    """The stored period. Rows that lost their flags and lie further apart may be longer means."""
+    averaging, step = facts["averaging"], _usual_step(times)
+    if not has_flags and 0 < averaging < step:
+        warn(
+            f"the rows are {step:g} s apart, but each is still taken as a mean over the "
+            f"{averaging:g} s before its time; if they were resampled, set that with "
+            "dataclasses.replace(weather, averaging=...)"
+        )
+    return averaging
+
+
+def _usual_step(times: Times | None) -> float:
+    """The median of the seconds between one time and the next; 0 if there are not two."""
+    seconds = np.empty(0) if times is None else np.unique(times.seconds[~times.missing])
+    return float(np.median(np.diff(seconds))) if seconds.size > 1 else 0.0
 
 
 def column_values(weather: Weather, name: str) -> Array:

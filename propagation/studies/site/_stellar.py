@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import astropy.units as u
 import numpy as np
 
-from propagation._errors import Argument, warn
+from propagation._errors import Argument, InputError, warn
 from propagation.inversion import Composite, Instrument, Inversion, invert
 from propagation.inversion.stellar import composite_columns
 from propagation.studies.records import (
@@ -82,6 +82,10 @@ def invert_record(
 
 def _nearest_seeing(record: Record, dimm: Record, tolerance: QuantityLike) -> Quantity:
     """For each row of the record, the DIMM's nearest sound seeing; NaN if none is near enough."""
+    if "seeing" not in dimm.columns:
+        raise InputError(
+            f"it needs a column seeing, and has {', '.join(dimm.columns)}", argument="dimm"
+        )
     seeing = dimm.columns["seeing"]
     sound = np.flatnonzero(seeing.value > 0)
     sound_times = None if dimm.time is None else dimm.time[sound]

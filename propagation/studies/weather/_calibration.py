@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import astropy.units as u
 import numpy as np
 
-from propagation._checks import convert, single, split
+from propagation._checks import convert, single
 from propagation._errors import Argument, InputError, warn
+from propagation._numbers import split
 from propagation._times import Times
 from propagation.air import SURFACE_MODELS
 from propagation.air.surface import surface_values

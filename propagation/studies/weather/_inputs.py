@@ -4,9 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from propagation._checks import convert, implausible, split, why_implausible
+from propagation._checks import convert, implausible, why_implausible
 from propagation._errors import Argument, InputError, warn
 from propagation._flags import Flag, add_flag, flagged, missing_value
+from propagation._numbers import split
 from propagation._spelling import unit_text
 from propagation._times import Times
 from propagation.air import standard_pressure

@@ -4,7 +4,8 @@ import astropy.units as u
 import numpy as np
 import pandas as pd
 import pytest
-from astropy.table import QTable
+import xarray as xr
+from astropy.table import QTable, vstack
 
 import propagation as pr
 from propagation.studies import BaseRecord, ProfileSeries, Record, Site, Weather
@@ -160,3 +161,69 @@ def test_what_cannot_be_done_says_why():
         Weather.from_pandas([1, 2])
     with pytest.raises(pr.InputError, match="not one list of rows"):
         ProfileSeries(pr.profiles.Constant(np.full((2, 2), 1e-15)))[:1]
+
+
+def hourly():
+    hours = np.datetime64("2021-06-01T01") + np.arange(6).astype("m8[h]")
+    return Weather({"wind_speed": np.arange(6)}, hours, SITE, averaging=1 * u.h)
+
+
+def test_a_height_in_a_heading_overrides_the_stored_one():
+    frame = hourly().to_pandas().rename(columns={"wind_speed [m/s]": "wind_speed_3m [m/s]"})
+    with pytest.warns(pr.InputWarning, match="as wind_speed"):
+        for read in (Weather.from_pandas(frame), pr.io.read_weather(frame)):
+            assert (read.site.wind_height, read.site.latitude) == (3 * u.m, SITE.latitude)
+            assert read.averaging == 1 * u.h
+
+
+def test_a_resampled_frame_warns_of_its_averaging():
+    frame = hourly().to_pandas().set_index("time")
+    with pytest.warns(pr.InputWarning, match="are 10800 s apart.*3600 s"):
+        Weather.from_pandas(frame.resample("3h").mean(numeric_only=True))
+    assert len(Weather.from_pandas(frame[::3])) == 2
+
+
+@each_kind
+def test_chunks_stack_again(make):
+    whole = make()
+    stacked = vstack([whole[[0, 2]].to_astropy(), whole[[2, 3]].to_astropy()])
+    assert_same(type(whole).from_astropy(stacked), whole[[0, 2, 2, 3]])
+    joined = pd.concat([chunk.to_pandas() for chunk in whole.chunks(2)])
+    assert_same(type(whole).from_pandas(joined), whole)
+
+
+def test_a_series_carries_an_added_column_and_a_python_function():
+    original = series()
+    returned = ProfileSeries.from_pandas(original.to_pandas().reset_index())
+    assert returned.profile == original.profile and list(returned["index"]) == [0, 1, 2, 3]
+    function = ProfileSeries([1, 2] * pr.profiles.FromFunction(lambda z: 1e-15, top=10))
+    assert ProfileSeries.from_pandas(function.to_pandas()).profile == function.profile
+
+
+def test_effects_are_not_put_beside_the_rows_of_a_sorted_frame():
+    layers = ProfileSeries(pr.profiles.Layers([0, 5e3], INTEGRALS), times("one offset"))
+    fx = pr.effects(layers.profile, pr.Path.star(), 5e-7)
+    assert len(pr.studies.effects_table(fx, layers.to_pandas())) == 4
+    for rows in (layers.to_pandas()[::-1], layers.to_pandas()[:2], layers[:2]):
+        with pytest.raises(pr.InputError, match="series"):
+            pr.studies.effects_table(fx, rows)
+
+
+def test_an_xarray_column_keeps_its_unit_everywhere():
+    wind = xr.DataArray([36.0, 72.0], dims="time", attrs={"units": "km/h"})
+    kept = Record({"wind_speed": wind}, carried={"gust": wind})
+    for each in (kept[:2], Record.from_pandas(kept.to_pandas())):
+        close(each["wind_speed"], [10, 20], 1e-12)
+        close(each["gust"], [10, 20], 1e-12)
+    hours = np.array(["2021-06-01T12", "2021-06-01T13"], "M8[ns]")
+    dataset = xr.Dataset({"wind_speed": wind}, {"time": hours})
+    for columns in ({"wind_speed": wind}, dataset):
+        close(pr.io.read_weather(columns)["wind_speed"], [10, 20], 1e-12)
+    assert pr.io.read_weather(dataset).times.text()[1] == "2021-06-01T13:00:00"
+    with pytest.raises(pr.InputError, match="one dimension"):
+        pr.io.read_weather(dataset.expand_dims("place"))
+
+
+def test_a_time_in_both_the_index_and_a_column():
+    frame = hourly().to_pandas().set_index("time", drop=False).assign(extra=1)
+    assert list(Weather.from_pandas(frame).times.text()) == list(hourly().times.text())
