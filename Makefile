@@ -20,7 +20,7 @@ lint: .venv/dev
 	$(BIN)/lint-imports
 
 docs: .venv/dev
-	$(BIN)/sphinx-build -q -E -W --keep-going docs build/docs
+	$(BIN)/sphinx-build -q -E -j auto -W --keep-going docs build/docs
 
 benchmark: .venv/peers
 	$(BIN)/python -m tests.benchmarks

@@ -12,13 +12,20 @@ from pathlib import Path
 
 import pytest
 
+from propagation import air, io, profiles
+
 ROOT = Path(__file__).parents[1]
 LAYERS = ["", "air", "profiles", "optics", "inversion", "studies", "io", "plots", "cli"]
 NOT_OURS = {"_replace", "_asdict", "_fields", "_getframe"}
 MODEL_NAMES = {
-    *("overland", "overwater", "ryznar", "hmnsp99", "dewan", "mass", "ochs", "bufton"),
+    *air.SURFACE_MODELS,
+    *air.SOUNDING_MODELS,
+    *air.SIMILARITY,
+    *io.FORMATS,
+    *io.INSTRUMENTS,
+    *profiles.names(),
     *("kaimal", "kukharets-tsvang", "tofsted", "nieuwstadt", "sorbjan", "zilitinkevich"),
-    *("wyngaard", "andreas", "gamma-gamma", "log-normal", "lognormal"),
+    *("bufton", "johnson", "ttp", "gamma-gamma", "log-normal", "lognormal"),
 }
 
 

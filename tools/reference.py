@@ -21,7 +21,9 @@ from sphinx.util.nodes import make_refnode
 
 import propagation
 from propagation import cli
+from propagation._spelling import unit_text
 from propagation.cli._catalogue import catalogue
+from propagation.units import Kind
 
 _LOG = logging.getLogger(__name__)
 _LAYERS = ("profiles", "optics", "air", "inversion", "studies", "io", "plots", "units", "constants")
@@ -116,6 +118,16 @@ def _file_name(name: Name) -> str:
     return f"{name.full}-class" if name.group == "Classes" else name.full
 
 
+def _kinds_table(holder: type) -> str:
+    """The attributes of `units.kinds`; nothing for a class that holds no kinds."""
+    rows = [
+        [f"``{name}``", kind.noun, unit_text(kind.unit), f"{kind.low:g} to {kind.high:g}"]
+        for name, kind in sorted(vars(holder).items())
+        if isinstance(kind, Kind) and not name.startswith("_")
+    ]
+    return _table([["Name", "A value is", "Unit", "Range"], *rows], headed=True) if rows else ""
+
+
 def _name_page(name: Name) -> str:
     page = _title(name.name) + f"``from {name.package} import {name.name}``\n\n"
     page += f".. currentmodule:: {name.package}\n\n"
@@ -123,7 +135,7 @@ def _name_page(name: Name) -> str:
         return f"{page}.. autofunction:: {name.name}\n"
     if name.group == "Classes":
         options = f":members:\n:special-members: __call__\n:inherited-members: {_FOREIGN_BASES}"
-        return f"{page}.. autoclass:: {name.name}\n{_indented(options)}"
+        return f"{page}.. autoclass:: {name.name}\n{_indented(options)}{_kinds_table(name.value)}"
     value = f"   :value: {name.value!r}\n" if isinstance(name.value, float) else ""
     return f"{page}.. py:data:: {name.name}\n{value}\n{_indented(_docstring(name))}"
 
@@ -163,7 +175,7 @@ def _options_page() -> str:
 
 def _pages() -> Iterator[tuple[str, str]]:
     contents = _toctree([*_PACKAGES, "catalogue", "options"], ":maxdepth: 1")
-    yield "index", f"{_title('Reference')}{_INTRODUCTION}\n{contents}"
+    yield "index", f"{_title('Python reference')}{_INTRODUCTION}\n{contents}"
     yield "catalogue", _catalogue_page()
     yield "options", _options_page()
     for package in _PACKAGES:
