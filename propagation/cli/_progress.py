@@ -5,10 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_DELAY = 1.0
-"""Seconds before a bar appears. A quicker run does not even load tqdm."""
-_LOG_INTERVAL = 10.0
-"""Seconds between updates where standard error is a file."""
+from propagation._bars import BAR_DELAY, bar_style
 
 
 @contextmanager
@@ -20,16 +17,10 @@ def progress(what: str) -> Iterator[Callable[[float], None]]:
         nonlocal bar
         if bar is not None:
             bar.update(share - bar.n)
-        elif share < 1 and time.monotonic() - start > _DELAY:
-            from tqdm import tqdm
+        elif share < 1 and time.monotonic() - start > BAR_DELAY:
+            from tqdm import tqdm  # a quicker run does not even load it
 
-            bar = tqdm(
-                desc=what,
-                total=1.0,
-                initial=share,
-                mininterval=0.1 if sys.stderr.isatty() else _LOG_INTERVAL,
-                bar_format="{l_bar}{bar}| {remaining} left",
-            )
+            bar = tqdm(total=1.0, initial=share, **bar_style(what))
 
     try:
         yield advance

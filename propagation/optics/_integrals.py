@@ -17,8 +17,8 @@ from propagation.optics import _kolmogorov as kolmogorov
 from propagation.optics._path import Path
 from propagation.optics._quadrature import integrate
 from propagation.optics._weights import Nodes, Weights
-from propagation.profiles import Profile, UniformWind, Wind
-from propagation.profiles.terms import as_profile, diverges_at_ground, terms_of
+from propagation.profiles import Profile, Wind
+from propagation.profiles.terms import as_profile, as_wind, diverges_at_ground, terms_of
 from propagation.units import Array, Kind, Quantity, QuantityLike, Shape, kinds, to_si
 
 MOMENT_OF = {
@@ -47,11 +47,6 @@ def check_path(path: object) -> None:
         raise InputError(
             f"{path!r:.60} is not a Path; use Path.star or Path.slant", argument="path"
         )
-
-
-def as_wind(wind: Wind | QuantityLike) -> Wind | None:
-    """Accept a speed in the place of a wind."""
-    return wind if wind is None or isinstance(wind, Wind) else UniformWind(wind)
 
 
 def wind_is_known(profile: Profile, wind: Wind | None) -> bool:

@@ -8,13 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 
-from propagation.plots._style import new_figure
+from propagation.plots._style import SHOWN_IN, new_figure
 from propagation.studies import GridSummary
 
 if TYPE_CHECKING:
     import xarray
 
-_SHOWN_IN = {"seeing": "arcsec", "free_seeing": "arcsec", "theta0": "arcsec", "tau0": "ms"}
 _COLOUR_RANGE = (1, 99)
 """The percentiles at the ends of the colour scale, so that a few columns do not set it."""
 
@@ -35,8 +34,8 @@ def grid_figure(summary: GridSummary) -> Figure:
     figure, panels = new_figure(2, 2, "At the zenith and 500 nm, without the ground layer")
     figure.set_size_inches(13, 7.5)
     for panel, (name, mean) in zip(panels.flat, summary.mean.items(), strict=True):
-        mesh = _draw_map(panel, mean, summary.horizontal or tuple(mean.dims), _SHOWN_IN[name])
-        figure.colorbar(mesh, ax=panel, label=_SHOWN_IN[name], extend="both")
+        mesh = _draw_map(panel, mean, summary.horizontal or tuple(mean.dims), SHOWN_IN[name])
+        figure.colorbar(mesh, ax=panel, label=SHOWN_IN[name], extend="both")
         panel.set_title(name)
         panel.grid(False)
     return figure

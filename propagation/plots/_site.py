@@ -8,12 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from propagation.optics.columns import seeing_from_each_layer
-from propagation.plots._style import draw_groups, draw_layer_section, new_figure, time_axis
+from propagation.plots._style import (
+    SHOWN_IN,
+    draw_groups,
+    draw_layer_section,
+    new_figure,
+    time_axis,
+)
 from propagation.profiles import Layers
 from propagation.studies import SiteStudy
 from propagation.units import Quantity
 
-_READABLE_UNITS = {"seeing": "arcsec", "free_seeing": "arcsec", "theta0": "arcsec", "tau0": "ms"}
 _MOST_NIGHTS = 14
 """More nights than this are drawn by month."""
 _FEWEST_PROFILES = 6
@@ -73,7 +78,7 @@ def _fullest_night(study: SiteStudy) -> str | None:
 def _draw_distributions(panel: Axes, samples: dict[str, Quantity]) -> None:
     per_cent = np.linspace(0, 100, 201)[1:-1]
     for name, sample in samples.items():
-        unit = _READABLE_UNITS.get(name, "")
+        unit = SHOWN_IN.get(name, "")
         values = sample.to_value(unit)
         levels = np.nanpercentile(values, per_cent, method="nearest")
         panel.plot(levels, per_cent, label=f"{name}: median {np.nanmedian(values):.3g}")

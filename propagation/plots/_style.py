@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from propagation._types import QTable
 
 CN2_LABEL = r"$C_n^2$ [m$^{-2/3}$]"
+SHOWN_IN = {"seeing": "arcsec", "free_seeing": "arcsec", "theta0": "arcsec", "tau0": "ms"}
+"""The unit in which each result of a site or a grid is drawn."""
 
 _LONG_GAP = 5
 """A gap of more than this many of the usual steps is left blank."""

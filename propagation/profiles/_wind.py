@@ -153,5 +153,10 @@ class WindTable(Wind):
         return NO_HEIGHTS
 
 
+def as_wind(wind: Wind | QuantityLike) -> Wind | None:
+    """Accept a speed in the place of a wind."""
+    return wind if wind is None or isinstance(wind, Wind) else UniformWind(wind)
+
+
 NAMED_WINDS: Mapping[str, Wind] = {"bufton": BuftonWind()}
 """The winds that a word stands for, by that word in lower case. Each is ready to use."""

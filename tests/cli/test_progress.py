@@ -9,7 +9,7 @@ def test_a_quick_run_shows_no_bar(capsys):
 
 
 def test_a_slow_run_shows_one_on_standard_error(capsys, monkeypatch):
-    monkeypatch.setattr("propagation.cli._progress._DELAY", -1)
+    monkeypatch.setattr("propagation.cli._progress.BAR_DELAY", -1)
     with progress("files") as advance:
         advance(0.25)
         print_note("note: a word")

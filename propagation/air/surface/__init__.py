@@ -14,6 +14,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_overwater": ["overwater"],
         "_registry": ["SURFACE_MODELS"],
         "_roughness": [
+            "LEAST_ROUGHNESSES",
             "check_above_roughness",
             "displacement_from_vegetation",
             "roughness_from_vegetation",

@@ -13,6 +13,7 @@ from ._overland import daytime_heating as daytime_heating
 from ._overland import overland as overland
 from ._overwater import overwater as overwater
 from ._registry import SURFACE_MODELS as SURFACE_MODELS
+from ._roughness import LEAST_ROUGHNESSES as LEAST_ROUGHNESSES
 from ._roughness import check_above_roughness as check_above_roughness
 from ._roughness import displacement_from_vegetation as displacement_from_vegetation
 from ._roughness import roughness_from_vegetation as roughness_from_vegetation

@@ -9,7 +9,7 @@ from propagation.units import Array, QuantityLike, checked, kinds
 _VEGETATION = kinds.length.but(noun="a height of vegetation", high=40)
 _KUNG_EXPONENT, _KUNG_DIVISOR = 1.19, 17.29
 _DISPLACED_SHARE = 2 / 3
-_LOWEST_HEIGHT = 3
+LEAST_ROUGHNESSES = 3
 """In roughness lengths. Below this, the logarithmic wind profile has no meaning."""
 _CANOPY_HEIGHT = 10
 """In roughness lengths: about the height of the plants or buildings that make the roughness."""
@@ -60,14 +60,14 @@ def displacement_from_vegetation(vegetation_height: QuantityLike) -> Array:
 
 def check_above_roughness(height: Array, roughness: Array, name: str) -> None:
     """Refuse a height, as the argument `name`, that is under 3 roughness lengths. Both are in m."""
-    too_low = np.asarray(height < _LOWEST_HEIGHT * roughness)
+    too_low = np.asarray(height < LEAST_ROUGHNESSES * roughness)
     if too_low.any():
         first = too_low.argmax()
         z = np.broadcast_to(height, too_low.shape).flat[first]
         z0 = np.broadcast_to(roughness, too_low.shape).flat[first]
         raise InputError(
             f"{z:g} m is down among the roughness elements (roughness length {z0:g} m); "
-            f"it must be at least {_LOWEST_HEIGHT} times that",
+            f"it must be at least {LEAST_ROUGHNESSES} times that",
             argument=name,
         )
 

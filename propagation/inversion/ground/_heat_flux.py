@@ -12,7 +12,7 @@ from propagation._errors import InputError
 from propagation._flags import MISSING_INPUT, Flag, add_flag, no_flags
 from propagation.air import volumetric_heat_capacity
 from propagation.air.similarity import Ct2Measurement, reciprocal, similarity_named
-from propagation.air.surface import CALM, check_above_roughness
+from propagation.air.surface import CALM, LEAST_ROUGHNESSES, check_above_roughness
 from propagation.constants import SEA_LEVEL_PRESSURE
 from propagation.inversion.ground._flux_errors import error_budget, input_errors
 from propagation.units import Array, Quantity, QuantityLike, kinds, to_si
@@ -22,8 +22,6 @@ _STILL = 1e-4
 """In m/s. With so little wind, the solution is the free-convection limit."""
 _MOST_PLAUSIBLE_ZETA = 10.0
 """A second solution that is more stable than this is not reported."""
-_LEAST_ROUGHNESSES = 3
-"""In roughness lengths. Rows that need no wind profile still get one, from at least this height."""
 _VAPOUR_BUOYANCY = 0.07
 """The buoyancy that a latent heat flux carries, over that of an equal sensible one.
 
@@ -224,7 +222,8 @@ def _wind_for_each_row(
     still = ~is_friction & ~(wind > 0)
     return _Wind(
         speed=np.where(is_friction, friction, np.where(still, _STILL, wind)),
-        height=np.maximum(height, _LEAST_ROUGHNESSES * roughness),
+        # Rows that need no wind profile still get one, from a height where it has a meaning.
+        height=np.maximum(height, LEAST_ROUGHNESSES * roughness),
         is_friction=is_friction,
         still=still,
     )

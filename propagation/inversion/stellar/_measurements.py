@@ -67,9 +67,8 @@ def stated_zenith(columns: Mapping[str, QuantityLike]) -> QuantityLike:
 
 def usable_names(columns: Mapping[str, QuantityLike], instrument: Instrument) -> list[str]:
     """Those of the instrument's indices that were measured, which must be enough for its layers."""
-    present = set(columns.keys())
-    names = [name for name in instrument.indices if name in present]
-    absent = ", ".join(name for name in instrument.indices if name not in present)
+    names = [name for name in instrument.indices if name in columns]
+    absent = ", ".join(name for name in instrument.indices if name not in columns)
     if len(names) < instrument.layers.size:
         which = f"; these are absent: {absent}" if absent else ""
         raise InputError(
@@ -122,10 +121,9 @@ def _errors_of(
     indices: Mapping[str, Array], columns: Mapping[str, QuantityLike], relative_error: QuantityLike
 ) -> dict[str, Array]:
     """Each index's own error where it has a column, and otherwise a share of the index."""
-    present = set(columns.keys())
     if relative_error is None:
         relative_error = _DEFAULT_RELATIVE_ERROR
-        if any(f"{name}_error" not in present for name in indices):
+        if any(f"{name}_error" not in columns for name in indices):
             warn(
                 f"the indices' errors are taken as {relative_error:.0%}; ",
                 Argument("relative_error"),
@@ -136,7 +134,7 @@ def _errors_of(
     errors = {}
     for name, index in indices.items():
         heading = f"{name}_error"
-        if heading in present:
+        if heading in columns:
             errors[name] = to_si(columns[heading], heading, _ANY_NUMBER)
         else:
             errors[name] = share * index

@@ -14,8 +14,8 @@ from propagation.air.surface import surface_values
 from propagation.inversion.calibration import Correction, ErrorInterval, Fit, Scaling
 from propagation.io.formats._versions import check_version
 from propagation.io.tables import File, Source, replacing
-from propagation.studies import Calibration, Site, WeatherModel
-from propagation.studies.records import site_values
+from propagation.studies import Calibration, WeatherModel
+from propagation.studies.records import site_from_values, site_values
 from propagation.studies.weather import Learnt, learnt_by, wavelength_of
 from propagation.units import Array
 
@@ -102,9 +102,6 @@ def read_calibration(file: File) -> Calibration:
 
 def _calibration(content: Mapping[str, Any]) -> Calibration:
     fit = _read_fit(content)
-    place = {
-        name: value * Site.parameter_kinds[name].unit for name, value in content["site"].items()
-    }
     scores = content["scores"]
     _finite([scores["rmse"], scores["backbone_rmse"]], 2)  # the two that a prediction uses
     model = WeatherModel(
@@ -120,7 +117,7 @@ def _calibration(content: Mapping[str, Any]) -> Calibration:
         utc_offset=content["utc_offset"],
         span=_read_span(content["span"]),
     )
-    return Calibration(model, height, Site(**place), scores, learnt)
+    return Calibration(model, height, site_from_values(content["site"]), scores, learnt)
 
 
 def _read_fit(content: Mapping[str, Any]) -> Fit:

@@ -1,11 +1,11 @@
 """Computing a grid's results with Dask, and writing them as netCDF."""
 
-import sys
 from collections.abc import Sequence
 from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from propagation._bars import BAR_DELAY, bar_style
 from propagation._errors import Argument, InputError
 from propagation._version import __version__
 from propagation.io.formats import require
@@ -20,10 +20,6 @@ if TYPE_CHECKING:
 
 _PATIENCE = 5.0
 """Seconds to wait for a scheduler to answer."""
-_BAR_DELAY = 1.0
-"""Seconds before a progress bar appears."""
-_LOG_INTERVAL = 10.0
-"""Seconds between its updates where standard error is a file."""
 
 
 def run_grid(
@@ -123,10 +119,4 @@ def _compute_on(
 
 
 def _bar_options() -> dict[str, Any]:
-    return {
-        "desc": "grid",
-        "file": sys.stderr,
-        "delay": _BAR_DELAY,
-        "mininterval": 0.1 if sys.stderr.isatty() else _LOG_INTERVAL,
-        "bar_format": "{l_bar}{bar}| {remaining} left",
-    }
+    return bar_style("grid") | {"delay": BAR_DELAY}

@@ -84,5 +84,5 @@ def as_record(table: Table, names: list[str]) -> Record:
     for name, unit in _USUAL_UNITS.items():
         if name in columns:
             columns[name] = columns[name].to(unit)
-    time = table.times() if "time" in table or "date" in table else None
+    time = table.times() if table.has_times else None
     return Record(columns, time, flag=table.report(), carried=table.others())

@@ -57,7 +57,7 @@ def read_scintillometer(file: File | Any, **options: Any) -> Record:
     if "error" in table:
         error_codes["error"] = table.codes("error")
         _flag_errors(table, error_codes["error"])
-    time = table.times() if "time" in table or "date" in table else None
+    time = table.times() if table.has_times else None
     flags = table.report()
     return Record(columns, time, flags, table.others() | error_codes, site)
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from propagation._errors import InputError
 from propagation.optics.columns._slabs import FINE_EDGES, TINY, Moments, slab_moments
-from propagation.profiles import Layers, Profile, UniformWind, Wind
-from propagation.profiles.terms import as_profile
+from propagation.profiles import Layers, Profile, Wind
+from propagation.profiles.terms import as_profile, as_wind
 from propagation.units import CN2_INTEGRAL, Array, QuantityLike
 
 _MOST_LAYERS = 100
@@ -66,8 +66,7 @@ def compress(profile: Profile, count: int, wind: Wind | QuantityLike = None) -> 
 
 
 def _fine_moments(profile: Profile, wind: Wind | QuantityLike) -> Moments:
-    if wind is not None and not isinstance(wind, Wind):
-        wind = UniformWind(wind)
+    wind = as_wind(wind)
     if profile.shape or (wind is not None and wind.shape):
         raise InputError(
             "compress takes a single profile and wind, not a batch", argument="profile"

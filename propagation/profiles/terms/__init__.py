@@ -10,6 +10,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "LOWEST",
             "NAMED_WINDS",
             "as_profile",
+            "as_wind",
             "is_built_in",
             "required_fields",
             "saved_class",

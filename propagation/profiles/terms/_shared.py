@@ -3,13 +3,14 @@
 from propagation.profiles._catalogue import is_built_in, required_fields, saved_class, saved_name
 from propagation.profiles._function import as_profile
 from propagation.profiles._model import HIGHEST, LOWEST
-from propagation.profiles._wind import NAMED_WINDS
+from propagation.profiles._wind import NAMED_WINDS, as_wind
 
 __all__ = [
     "HIGHEST",
     "LOWEST",
     "NAMED_WINDS",
     "as_profile",
+    "as_wind",
     "is_built_in",
     "required_fields",
     "saved_class",

@@ -11,7 +11,7 @@ from propagation._errors import InputError
 from propagation.studies.aloft._grid import Grid
 from propagation.studies.aloft._grid_columns import LEVEL
 from propagation.studies.aloft._sounding_model import SoundingModel
-from propagation.studies.records import PERCENTILES, percentiles
+from propagation.studies.records import medians_of
 from propagation.units import Quantity
 
 if TYPE_CHECKING:
@@ -60,8 +60,7 @@ class GridSummary:
         dict of str to Quantity [arcsec, rad or s]
             The names and units are those of `sample`. Columns that are NaN are left out.
         """
-        middle = PERCENTILES.index(50)
-        return {name: percentiles(values)[middle] for name, values in self.sample.items()}
+        return medians_of(self.sample)
 
 
 @dataclass(frozen=True, eq=False)

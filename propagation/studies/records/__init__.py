@@ -13,8 +13,14 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_record": ["Record"],
         "_results": ["result_table", "results_beside"],
         "_series": ["ProfileSeries"],
-        "_site": ["Site", "site_values"],
-        "_statistics": ["PERCENTILES", "group_labels", "percentile_table", "percentiles"],
+        "_site": ["Site", "site_from_values", "site_values"],
+        "_statistics": [
+            "PERCENTILES",
+            "group_labels",
+            "medians_of",
+            "percentile_table",
+            "percentiles",
+        ],
         "_weather": [
             "VARIABLES",
             "Weather",

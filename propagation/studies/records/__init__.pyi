@@ -14,9 +14,11 @@ from ._results import result_table as result_table
 from ._results import results_beside as results_beside
 from ._series import ProfileSeries as ProfileSeries
 from ._site import Site as Site
+from ._site import site_from_values as site_from_values
 from ._site import site_values as site_values
 from ._statistics import PERCENTILES as PERCENTILES
 from ._statistics import group_labels as group_labels
+from ._statistics import medians_of as medians_of
 from ._statistics import percentile_table as percentile_table
 from ._statistics import percentiles as percentiles
 from ._weather import VARIABLES as VARIABLES

@@ -26,6 +26,12 @@ def percentiles(values: QuantityLike) -> Quantity:
     return np.percentile(known, PERCENTILES, method=method) * column.unit
 
 
+def medians_of(columns: Mapping[str, QuantityLike]) -> dict[str, Quantity]:
+    """The median of each column, as `percentiles` gives it."""
+    middle = PERCENTILES.index(50)
+    return {name: percentiles(values)[middle] for name, values in columns.items()}
+
+
 def group_labels(times: Times, by: str) -> Array:
     """On the local clock: the "hour", the "month", or the "night", from noon to noon."""
     if by == "night":

@@ -17,13 +17,13 @@ from propagation._checks import single
 from propagation._errors import InputError, choose, warn
 from propagation.constants import FREE_ATMOSPHERE
 from propagation.optics.columns import Columns, seeing_above, typical_layers
-from propagation.profiles import Layers, UniformWind, Wind
+from propagation.profiles import Layers, Wind
+from propagation.profiles.terms import as_wind
 from propagation.studies.records import (
-    PERCENTILES,
     ProfileSeries,
     Record,
+    medians_of,
     percentile_table,
-    percentiles,
     result_table,
 )
 from propagation.studies.site._join import Join, JoinedProfiles, join_in_time, join_profiles
@@ -83,8 +83,7 @@ class SiteStudy:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sources", as_sources(self.sources))
-        if self.wind is not None and not isinstance(self.wind, Wind):
-            object.__setattr__(self, "wind", UniformWind(self.wind))
+        object.__setattr__(self, "wind", as_wind(self.wind))
         height = single(self.receiver_height, "receiver_height", _RECEIVER_HEIGHT)
         object.__setattr__(self, "receiver_height", height * u.m)
 
@@ -149,8 +148,7 @@ class SiteStudy:
         dict of str to Quantity [each in its own unit]
             A single value for each of the quantities of `samples`.
         """
-        middle = PERCENTILES.index(50)
-        return {name: percentiles(values)[middle] for name, values in self.samples().items()}
+        return medians_of(self.samples())
 
     def statistics(self) -> "QTable":
         """Give the percentiles of each quantity: overall, for each night, and for each month.

@@ -80,8 +80,7 @@ class Timeline:
         """Each row's time, or None if no row has one."""
         clock, offset = np.full(self.size, "NaT", "M8[ms]"), np.full(self.size, np.nan)
         for source, rows in self.spans:
-            if source.time is not None:
-                own = Times.of(source.time)
+            if (own := source.times) is not None:
                 clock[rows], offset[rows] = own.clock.ravel(), own.offset.ravel()
         times = Times(clock, offset)
         if not times.zoned and not np.isnan(offset).all():

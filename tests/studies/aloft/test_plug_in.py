@@ -133,7 +133,7 @@ def test_progress_costs_no_second_pass(
     grid, model = io.read_grid(simulated()), plugged(counting)
     options = {"scheduler": scheduler if on_cluster else None, "show_progress": True}
     for delay, shown in ((0, True), (600, False)):
-        monkeypatch.setattr("propagation.io.loaders._grid_run._BAR_DELAY", delay)
+        monkeypatch.setattr("propagation.io.loaders._grid_run.BAR_DELAY", delay)
         tally.write_text("")
         io.run_grid(grid, model, tmp_path / "out.nc", **options)
         assert tally.read_text().split() == ["30"] * 3
