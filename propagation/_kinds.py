@@ -144,6 +144,8 @@ class kinds:
     refraction = Kind("a refraction coefficient below 1", u.one, low=-10, high=0.999)
     star_temperature = Kind("a star's temperature", u.K, low=200, high=1e6)
     obscuration = fraction.but(noun="an obscuration from 0 to 0.99", high=0.99)
+    inner_scale = Kind("an inner scale", u.m, high=0.1, likely=("mm",))
+    outer_scale = length.but(noun="an outer scale", high=math.inf, infinite=True)
     focus = Kind("a distance to the focus", u.m, low=-math.inf, infinite=True)
     beam_radius = length.but(noun="a beam's radius", bare_high=2, likely=("cm",))
     receiver_aperture = aperture.but(positive=False)

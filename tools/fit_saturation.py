@@ -19,7 +19,8 @@ from scipy import fft
 from propagation.inversion.stellar import FITTED_BEYOND_LIMIT, correction_terms
 from propagation.io import read_instrument
 from propagation.optics import Passband, seeing_from_cn2_integral
-from propagation.optics.scintillation import RoundFilter, passed_power, phase_spectrum
+from propagation.optics._spectrum import phase_spectrum
+from propagation.optics.scintillation import RoundFilter, passed_power
 from propagation.units import Array
 
 CASES, SCREENS_EACH = 3000, 3

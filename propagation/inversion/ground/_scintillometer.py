@@ -107,7 +107,7 @@ class Scintillometer:
         "aperture": _DIAMETER,
         "transmitter_aperture": _DIAMETER,
         "wavelength": kinds.wavelength,
-        "inner_scale": Kind("an inner scale", u.m, high=0.1, likely=("mm",)),
+        "inner_scale": kinds.inner_scale,
     }
     """The kind of value that each parameter takes."""
 

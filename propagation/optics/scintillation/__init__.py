@@ -13,7 +13,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "RoundFilter",
             "SpatialFilter",
         ],
-        "_spectra": ["passed_power", "phase_spectrum"],
+        "_spectra": ["passed_power"],
         "_starlight": ["LayerResponses", "flux_noise", "layer_responses", "weak_indices"],
         "_two_apertures": ["TwoApertures"],
         "_weight": ["Weight"],

@@ -5,7 +5,6 @@ from ._filters import RadialFilter as RadialFilter
 from ._filters import RoundFilter as RoundFilter
 from ._filters import SpatialFilter as SpatialFilter
 from ._spectra import passed_power as passed_power
-from ._spectra import phase_spectrum as phase_spectrum
 from ._starlight import LayerResponses as LayerResponses
 from ._starlight import flux_noise as flux_noise
 from ._starlight import layer_responses as layer_responses

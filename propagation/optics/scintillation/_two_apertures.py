@@ -15,6 +15,7 @@ import numpy as np
 
 from propagation.optics import _fresnel as fresnel
 from propagation.optics import _kolmogorov as kolmogorov
+from propagation.optics._spectrum import INNER_WAVENUMBER, hill_factor
 from propagation.units import Array
 
 _LOGITS = np.sinh(np.linspace(-1, 1, 45) * np.arcsinh(12))
@@ -22,11 +23,6 @@ _LOGITS = np.sinh(np.linspace(-1, 1, 45) * np.arcsinh(12))
 
 _RYTOV_VARIANCES = np.geomspace(1e-5, 1e5, 201)
 """The strengths at which saturation is tabulated."""
-
-_INNER_WAVENUMBER = 3.3
-"""κ l0 at the cut-off of Andrews' fit to Hill's spectrum."""
-_BUMP_RISE, _BUMP_FALL = 1.802, 0.254
-"""The coefficients of x and x^(7/6) in that fit."""
 
 _LOSS_SCALE, _TILT_LIMIT = 7.02, 0.35
 """In Clifford's f(y): its coefficient, and the ξ/y below which eddies only tilt the wave."""
@@ -115,7 +111,7 @@ class TwoApertures:
         kappa = np.sqrt(2 * k * y / (self.length * (fraction * (1 - fraction))))
         # Where the steps cannot follow sin² y, it fades to its mean.
         ripple = 0.5 + (np.sin(y) ** 2 - 0.5) * np.exp(-((y / 30) ** 4))
-        at_point = share * kappa ** (-5 / 3) * ripple * _hill_factor(kappa * sizes.inner_scale)
+        at_point = share * kappa ** (-5 / 3) * ripple * hill_factor(kappa * sizes.inner_scale)
         at_receiver = at_point * _smoothed_disc(kappa * sizes.receiver)
         return at_receiver * _smoothed_disc(kappa * sizes.transmitter)
 
@@ -123,7 +119,7 @@ class TwoApertures:
         return _Sizes(
             receiver=self.receiver / 2 * (1 - fraction),
             transmitter=self.transmitter / 2 * fraction,
-            inner_scale=self.inner_scale / _INNER_WAVENUMBER,
+            inner_scale=self.inner_scale / INNER_WAVENUMBER,
         )
 
     @cached_property
@@ -150,7 +146,7 @@ class TwoApertures:
 
         def filtered(x: Array, disc: fresnel.Filter) -> Array:
             discs = disc(x * sizes.receiver / size) * disc(x * sizes.transmitter / size)
-            return discs * _hill_factor(x * sizes.inner_scale / size)
+            return discs * hill_factor(x * sizes.inner_scale / size)
 
         integral = fresnel.transform(
             rippling=lambda x: filtered(x, _disc),
@@ -159,12 +155,6 @@ class TwoApertures:
         )
         k = kolmogorov.wavenumber(self.wavelength)
         return kolmogorov.INTENSITY * k**2 * size ** (5 / 3) * integral(reach / (2 * k * size**2))
-
-
-def _hill_factor(x: Array) -> Array:
-    """Hill's spectrum, with its bump, over Kolmogorov's: Andrews' fit at x = κ l0 / 3.3."""
-    x = np.minimum(x, 30)
-    return (1 + _BUMP_RISE * x - _BUMP_FALL * x ** (7 / 6)) * np.exp(-(x**2))
 
 
 def _disc(x: Array) -> Array:

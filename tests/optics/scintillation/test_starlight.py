@@ -5,6 +5,7 @@ from scipy.special import jn_zeros
 
 import propagation as pr
 from propagation.optics import scintillation
+from propagation.optics._spectrum import phase_spectrum
 from tests.checks import close
 from tests.optics.scintillation.test_weighting import DISTANCES, PYWEIF, RINGS, K
 
@@ -38,4 +39,4 @@ def test_a_disc_passes_the_mean_and_nothing_at_the_zeros_of_its_pattern():
 def test_the_phase_spectrum_has_its_usual_form_in_r0():
     # 0.490 r0^(−5/3) κ^(−11/3), where r0^(−5/3) = 0.423 k² ∫ Cn² dz.
     expected = 0.490 * 0.423 * K**2 * 30 ** (-11 / 3)
-    close(scintillation.phase_spectrum(np.array(30.0), 5e-7), expected)
+    close(phase_spectrum(np.array(30.0), 5e-7), expected)
