@@ -96,6 +96,10 @@ class kinds:
     speed = Kind("a wind speed", u.m / u.s, high=2e4, bare_high=300)
     angle = Kind("an angle", u.rad, low=-math.inf)
     zenith = Kind("a zenith angle from 0 to 180 deg", u.rad, high=math.pi * (1 + 1e-15))
+    elevation_angle = Kind(
+        "an elevation angle from -90 to 90 deg", u.rad, low=-math.pi / 2, high=math.pi / 2
+    )
+    slew = Kind("a slew rate", u.rad / u.s, high=10, bare_high=0.1, likely=("deg/s", "mrad/s"))
     seeing = Kind("a seeing angle", u.rad, high=0.01, positive=True, likely=("arcsec",))
     cn2 = Kind(
         "a Cn² value",

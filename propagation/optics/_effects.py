@@ -46,8 +46,14 @@ def effects(
     *,
     wave: str | None = None,
     wind: Wind | QuantityLike = None,
+    inner_scale: QuantityLike = None,
+    outer_scale: QuantityLike = None,
+    slew: QuantityLike = None,
+    slew_angle: QuantityLike = 0,
 ) -> "Effects":
-    """Find what a profile does to light along a path. Profile, path, wavelength and wind broadcast.
+    """Find what a profile does to light along a path.
+
+    Profile, path, wavelength, wind and slew broadcast.
 
     Parameters
     ----------
@@ -61,6 +67,16 @@ def effects(
         By default spherical for a finite path. A star's is always plane.
     wind : Wind or quantity-like [m/s], optional
         Speed across the line of sight, for τ0. It overrides the wind of a measured profile.
+    inner_scale : quantity-like [m], optional
+        l0, of Hill's spectrum: a single value. By default there is none.
+    outer_scale : quantity-like [m], optional
+        L0, of von Kármán's spectrum with κ0 = 2π/L0: a single value. By default it is infinite.
+    slew : quantity-like [rad/s], optional
+        The rate at which the line of sight turns about its lower end, which is the receiver for a
+        star or a level path. At a distance d from that end, the air crosses the line at the
+        vector sum of the wind and slew × d. A slew with no wind means still air.
+    slew_angle : quantity-like [rad]
+        The angle between those two vectors, with its unit. At 0 they add, and at 180° they oppose.
 
     Returns
     -------
@@ -75,7 +91,17 @@ def effects(
     >>> print(f"{fx.r0.to(u.cm):.1f}, {fx.theta0.to(u.urad):.1f}")
     5.0 cm, 6.9 urad
     """
-    return Effects(profile, path, wavelength, wave=wave, wind=wind)
+    return Effects(
+        profile,
+        path,
+        wavelength,
+        wave=wave,
+        wind=wind,
+        inner_scale=inner_scale,
+        outer_scale=outer_scale,
+        slew=slew,
+        slew_angle=slew_angle,
+    )
 
 
 def short_exposure_factor(relative_separation: Array, alpha: Array | float) -> Array:
@@ -102,6 +128,16 @@ class Effects(PathIntegrals):
         By default spherical for a finite path. A star's is always plane.
     wind : Wind or quantity-like [m/s], optional
         Speed across the line of sight, for τ0. It overrides the wind of a measured profile.
+    inner_scale : quantity-like [m], optional
+        l0, of Hill's spectrum: a single value. By default there is none.
+    outer_scale : quantity-like [m], optional
+        L0, of von Kármán's spectrum with κ0 = 2π/L0: a single value. By default it is infinite.
+    slew : quantity-like [rad/s], optional
+        The rate at which the line of sight turns about its lower end, which is the receiver for a
+        star or a level path. At a distance d from that end, the air crosses the line at the
+        vector sum of the wind and slew × d. A slew with no wind means still air.
+    slew_angle : quantity-like [rad]
+        The angle between those two vectors, with its unit. At 0 they add, and at 180° they oppose.
 
     Attributes
     ----------
@@ -144,13 +180,17 @@ class Effects(PathIntegrals):
 
     @cached_property
     def tau0(self) -> Quantity:
-        """The coherence time in s, [2.914 k² ∫ Cn² v^(5/3) ds]^(−3/5). It needs a wind."""
-        return tau0_from_moment.si(self._moment("tau0"), self._wavelength) << u.s
+        """The coherence time in s, [2.914 k² ∫ Cn² v^(5/3) ds]^(−3/5).
+
+        v is the speed at which the air crosses the line, so it needs a wind or a slew.
+        """
+        return tau0_from_moment.si(self._speed_moment, self._wavelength) << u.s
 
     @cached_property
     def greenwood_frequency(self) -> Quantity:
         """0.134/τ0, in Hz: the bandwidth at which a first-order servo leaves 1 rad² of phase."""
-        return kolmogorov.GREENWOOD / self._scale("tau0") << u.Hz
+        tau0 = kolmogorov.coherence_scale(self._speed_moment, self._wavelength)
+        return kolmogorov.GREENWOOD / tau0 << u.Hz
 
     @cached_property
     def cn2_integral(self) -> Quantity:

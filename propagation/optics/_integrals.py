@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import astropy.units as u
@@ -16,6 +16,8 @@ from propagation._wavelengths import warn_beyond_infrared
 from propagation.optics import _kolmogorov as kolmogorov
 from propagation.optics._path import Path
 from propagation.optics._quadrature import integrate
+from propagation.optics._slew import Slew, SlewedIntegral
+from propagation.optics._spectrum import Scales
 from propagation.optics._weights import Nodes, Weights
 from propagation.profiles import Profile, Wind
 from propagation.profiles.terms import as_profile, as_wind, diverges_at_ground, terms_of
@@ -37,6 +39,9 @@ MOMENT_OF = {
 
 _TOGETHER = ("r0", "theta0", "rytov_variance")
 """These share their powers of s and w, so one pass gives all three."""
+
+_SPACE = 100e3
+"""The height in m above which an end of a path is taken for a satellite."""
 
 _BURIED = Flag("buried-receiver", "the profile diverges at the receiver, on the ground")
 
@@ -79,6 +84,10 @@ class PathIntegrals:
         *,
         wave: str | None = None,
         wind: Wind | QuantityLike = None,
+        inner_scale: QuantityLike = None,
+        outer_scale: QuantityLike = None,
+        slew: QuantityLike = None,
+        slew_angle: QuantityLike = 0,
     ) -> None:
         check_path(path)
         self.profile, self.path = as_profile(profile), path
@@ -87,11 +96,14 @@ class PathIntegrals:
         wave = choose("wave", wave or "spherical", ("plane", "spherical"))
         self.wave = "plane" if path.is_star else wave
         self.wind = as_wind(wind)
+        self._scales = Scales.checked(inner_scale, outer_scale)
+        self._slew = Slew.checked(path, slew, slew_angle)
         self.shape: Shape = common_shape(
             profile=self.profile.shape,
             path=path.shape,
             wavelength=self.wavelength.shape,
             wind=self.wind.shape if self.wind else (),
+            slew=self._slew.shape if self._slew else (),
         )
         self._wavelength = self.wavelength.value
         self._k = kolmogorov.wavenumber(self._wavelength)
@@ -128,7 +140,7 @@ class PathIntegrals:
         whole = self._moment(name)[..., None]
         names, weights = self._weights_of(name)
         weights = replace(weights, stretches=edges)
-        parts = integrate(self.profile, self.path, weights, self.wind)[names.index(name)]
+        parts = self._quadrature(weights)[names.index(name)]
         return parts / np.where(whole == 0, 1, whole) << u.one
 
     @cached_property
@@ -155,17 +167,56 @@ class PathIntegrals:
 
     @property
     def has_wind(self) -> bool:
-        """Whether τ0 can be computed."""
-        return wind_is_known(self.profile, self.wind)
+        """Whether τ0 can be computed: there is a wind, or a slew through still air."""
+        return self._slew is not None or self._needs_wind
 
     @property
     def settings(self) -> dict[str, str]:
-        """The path, wave, light and wind as text by name, as a table of results records them."""
+        """The path, wave, light, and any wind, scales and slew, as a table records them in text."""
         settings = {"path": self.path.description, "wave": self.wave}
         settings["light"] = brief(self.wavelength)
         if self.wind is not None:
             settings["wind"] = self.wind.description
+        if self._scales.inner:
+            settings["inner_scale"] = brief(self._scales.inner * u.m)
+        if np.isfinite(self._scales.outer):
+            settings["outer_scale"] = brief(self._scales.outer * u.m)
+        if self._slew:
+            settings |= self._slew.settings
         return settings
+
+    @property
+    def _needs_wind(self) -> bool:
+        """What a weight that calls `_crossing_speed` must give as its `needs_wind`."""
+        return wind_is_known(self.profile, self.wind)
+
+    def _crossing_speed(self, nodes: Nodes) -> Array:
+        """The speed in m/s at which the air crosses the line, by wind and slew. It needs `has_wind`."""
+        if self._slew is None:
+            return np.asarray(nodes.speed)
+        return self._slew.with_wind(nodes) if self._needs_wind else self._slew.own_speed(nodes)
+
+    @cached_property
+    def _speed_moment(self) -> Array:
+        """∫ Cn² v^(5/3) ds, with a note on any motion that it leaves out."""
+        moment = self._moment("tau0")
+        if self._slew is None:
+            upper_end = np.maximum(self.path._receiver, self.path._source)
+            if not self.path.is_star and (upper_end > _SPACE).any():
+                warn(
+                    f"an end of the path is above {_SPACE / 1e3:g} km, but tau0 and the Greenwood "
+                    "frequency count the wind alone; give `effects` the line's angular rate, such as ",
+                    Argument("slew", "13.8mrad/s"),
+                    " for a low orbit overhead, or ",
+                    Argument("slew", "0"),
+                    " for a geostationary one",
+                )
+        elif not self._needs_wind and any(term.has_wind for term in terms_of(self.profile)):
+            warn(
+                "only a part of the profile has a wind, so tau0 counts the slew alone; give ",
+                Argument("wind"),
+            )
+        return moment
 
     def _weights_of(self, name: str) -> tuple[tuple[str, ...], Weights]:
         """The weights of a path integral, and the names of all the integrals that they give."""
@@ -176,7 +227,11 @@ class PathIntegrals:
                 raise InputError(
                     "tau0 needs a wind: pass wind=profiles.BuftonWind(), a WindTable or a speed"
                 )
-            return (name,), Weights(lambda nodes: [_five_thirds(nodes.speed)], needs_wind=True)
+            return (name,), Weights(
+                lambda nodes: [_five_thirds(self._crossing_speed(nodes))],
+                shape=self._slew.shape if self._slew else (),
+                needs_wind=self._needs_wind,
+            )
 
         def powers(nodes: Nodes) -> list[Array | float]:
             for_r0, for_theta0 = _five_thirds(self._w(nodes)), _five_thirds(nodes.distance)
@@ -189,15 +244,30 @@ class PathIntegrals:
         return nodes.remaining if self.wave == "spherical" else 1.0
 
     def _integrate(self, weights: Weights) -> Array:
-        """The integrals, shaped (weight, *batch): NaN for a bad row, inf where one diverges."""
-        integrals = integrate(self.profile, self.path, weights, self.wind)
+        """The integrals, shaped (weight, *batch): NaN for a bad row, inf where one diverges.
+
+        The batch includes that of the slew, so any weight may call `_crossing_speed`.
+        """
+        if self._slew:
+            weights = replace(weights, shape=np.broadcast_shapes(weights.shape, self._slew.shape))
+        return self._integrate_as_given(weights)
+
+    def _integrate_as_given(self, weights: Weights) -> Array:
+        """As `_integrate`, for weights whose own shape has all that they read."""
+        integrals = self._quadrature(weights)
         return np.where(self._buried, np.nan, integrals) if self._buried.any() else integrals
+
+    def _quadrature(self, weights: Weights) -> Array:
+        if weights.needs_wind and self._slew and self._slew.may_cancel:
+            method = partial(SlewedIntegral, slew=self._slew)
+            return integrate(self.profile, self.path, weights, self.wind, method)
+        return integrate(self.profile, self.path, weights, self.wind)
 
     def _raw_moment(self, name: str) -> Array:
         """One of the path integrals in `MOMENT_OF`, which is infinite where it diverges."""
         if name not in self._moments:
             names, weights = self._weights_of(name)
-            for each, moment in zip(names, self._integrate(weights), strict=True):
+            for each, moment in zip(names, self._integrate_as_given(weights), strict=True):
                 self._moments[each] = np.broadcast_to(moment, self.shape)
         return self._moments[name]
 

@@ -20,13 +20,13 @@ class LevelLine(Line):
     """Of the level, at the receiver."""
 
     @classmethod
-    def to_star(cls, receiver: Array, zenith: Array, curvature: float) -> Self:
-        """Towards a source at infinity."""
+    def to_star(cls, receiver: Array, zenith: Array, curvature: float, argument: str) -> Self:
+        """Towards a source at infinity. `argument` names the angle as the user gave it."""
         if not curvature and (zenith > np.pi / 2 - 1e-9).any():
             raise InputError(
-                "over a flat Earth, a line at 90 deg or more never leaves the air; "
+                "over a flat Earth, a line at 90 deg or more from the zenith never leaves the air; "
                 "use earth='sphere'",
-                argument="zenith",
+                argument=argument,
             )
         far = np.asarray(np.inf)
         return cls(receiver, far, far, curvature, _slope_at(zenith, receiver, curvature))
@@ -42,7 +42,28 @@ class LevelLine(Line):
     @classmethod
     def at_zenith(cls, receiver: Array, source: Array, zenith: Array, curvature: float) -> Self:
         """At an angle from the receiver's zenith, until it first comes to the source's height."""
-        length = _length_towards(zenith, receiver, source, curvature)
+        length, missed = _length_towards(zenith, receiver, source, curvature)
+        if missed.any():
+            angle, start, end = _first_row(missed, np.degrees(zenith), receiver, source)
+            raise InputError(
+                f"a line from {start:g} m at {angle:g} deg never comes to {end:g} m; "
+                "looking down is above 90 deg, and a level path needs a length",
+                argument="zenith",
+            )
+        return cls.of_length(receiver, source, length, curvature)
+
+    @classmethod
+    def at_elevation(cls, receiver: Array, source: Array, angle: Array, curvature: float) -> Self:
+        """At an angle above the lower end's horizontal, whichever end that is."""
+        low, high = np.minimum(receiver, source), np.maximum(receiver, source)
+        length, missed = _length_towards(np.pi / 2 - angle, low, high, curvature)
+        if missed.any():
+            degrees, start, end = _first_row(missed, np.degrees(angle), low, high)
+            raise InputError(
+                f"a line from {start:g} m at {degrees:g} deg never comes to {end:g} m; "
+                "the angle is at the lower end, and a level path needs a length",
+                argument="elevation_angle",
+            )
         return cls.of_length(receiver, source, length, curvature)
 
     @classmethod
@@ -59,6 +80,18 @@ class LevelLine(Line):
     def zenith_degrees(self) -> Array:
         cosine = self.slope / (1 + self.curvature * self.receiver)
         return np.degrees(np.arccos(np.clip(cosine, -1, 1)))
+
+    @property
+    def elevation_degrees(self) -> Array:
+        slope = self.slope
+        if not self.is_star:
+            slope = np.where(self.source_is_lower, -slope - self.curvature * self.length, slope)
+        sine = slope / (1 + self.curvature * np.minimum(self.receiver, self.source))
+        return np.degrees(np.arcsin(np.clip(sine, -1, 1)))
+
+    @property
+    def source_is_lower(self) -> Array:
+        return np.asarray(self.source < self.receiver)
 
     @property
     def pieces(self) -> int:
@@ -102,8 +135,13 @@ def _slope_at(zenith: Array, receiver: Array, curvature: float) -> Array:
     return (1 + curvature * receiver) * cosine
 
 
-def _length_towards(zenith: Array, receiver: Array, source: Array, curvature: float) -> Array:
-    """The first positive root of slope s + κ s²/2 = rise, each case in a form that cannot cancel."""
+def _length_towards(
+    zenith: Array, receiver: Array, source: Array, curvature: float
+) -> tuple[Array, Array]:
+    """The first positive root of slope s + κ s²/2 = rise, and where there is none.
+
+    Each case is in a form that cannot cancel.
+    """
     slope = _slope_at(zenith, receiver, curvature)
     rise = level_of(source, curvature) - level_of(receiver, curvature)
     dips_then_climbs = (slope < 0) & (rise >= 0)
@@ -115,15 +153,7 @@ def _length_towards(zenith: Array, receiver: Array, source: Array, curvature: fl
             2 * rise / (slope + np.where(rise < 0, -root, root)),
         )
     arrives = (length > 0) & np.isfinite(length)
-    missed = ~arrives & ~np.isnan(slope + rise)
-    if missed.any():
-        angle, start, end = _first_row(missed, np.degrees(zenith), receiver, source)
-        raise InputError(
-            f"a line from {start:g} m at {angle:g} deg never comes to {end:g} m; "
-            "looking down is above 90 deg, and a level path needs a length",
-            argument="zenith",
-        )
-    return length
+    return length, ~arrives & ~np.isnan(slope + rise)
 
 
 def _check_length(length: Array, receiver: Array, source: Array) -> None:

@@ -46,6 +46,16 @@ class Line(ABC):
 
     @property
     @abstractmethod
+    def elevation_degrees(self) -> Array:
+        """The upper end's angle above the lower end's horizontal."""
+
+    @property
+    @abstractmethod
+    def source_is_lower(self) -> Array:
+        """Where the source is nearer sea level than the receiver is."""
+
+    @property
+    @abstractmethod
     def pieces(self) -> int:
         """How many parabolic arcs make up each line."""
 

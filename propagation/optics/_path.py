@@ -11,7 +11,7 @@ import numpy as np
 
 from propagation._batch import Rows
 from propagation._checks import check_shapes, common_shape, frozen, single
-from propagation._errors import InputError, choose
+from propagation._errors import Argument, InputError, choose
 from propagation._flags import Flag, add_flag, no_flags
 from propagation.constants import EARTH_RADIUS
 from propagation.optics._geometry import Legs
@@ -29,6 +29,7 @@ _MISSING = Flag("missing-path", "the path has a missing value")
 _SLANT_EXTENTS = {
     "length": (kinds.distance, LevelLine.of_length),
     "zenith": (kinds.zenith, LevelLine.at_zenith),
+    "elevation_angle": (kinds.elevation_angle, LevelLine.at_elevation),
     "ground_distance": (kinds.distance, LevelLine.across),
 }
 """For each way to say how far a slant path goes: the argument's kind, and what makes the line."""
@@ -57,9 +58,10 @@ class Path:
 
     @staticmethod
     def star(
-        zenith: QuantityLike = 0,
+        zenith: QuantityLike = None,
         receiver_height: QuantityLike = 0,
         *,
+        elevation_angle: QuantityLike = None,
         earth: str = "sphere",
         refraction: float = 0.0,
     ) -> "Path":
@@ -70,11 +72,13 @@ class Path:
 
         Parameters
         ----------
-        zenith : quantity-like [rad]
-            ζ, with its unit, such as ``30 * u.deg``. A raised receiver can look beyond 90°, as
-            far as its horizon.
+        zenith : quantity-like [rad], optional
+            ζ, with its unit, such as ``30 * u.deg``; by default 0. A raised receiver can look
+            beyond 90°, as far as its horizon.
         receiver_height : quantity-like [m]
             h, above the ground. A profile that is infinite at the ground needs the real height.
+        elevation_angle : quantity-like [rad], optional
+            The star's angle above the horizontal, 90° − ζ, in place of `zenith`.
         earth : {"sphere", "flat"}
             The sphere's radius is 6371 km.
         refraction : float
@@ -84,7 +88,7 @@ class Path:
         Returns
         -------
         Path
-            Of the shape that `zenith` and `receiver_height` broadcast to.
+            Of the shape that the angle and `receiver_height` broadcast to.
 
         Raises
         ------
@@ -100,10 +104,18 @@ class Path:
         5006 m
         """
         curvature = _curvature(earth, refraction)
-        angle = to_si(zenith, "zenith", kinds.zenith)
+        if elevation_angle is None:
+            name, angle = "zenith", to_si(0 if zenith is None else zenith, "zenith", kinds.zenith)
+        elif zenith is None:
+            name = "elevation_angle"
+            angle = np.pi / 2 - to_si(elevation_angle, name, kinds.elevation_angle)
+        else:
+            raise InputError(
+                "give ", Argument("zenith"), " or ", Argument("elevation_angle"), ", not both"
+            )
         receiver = _height(receiver_height, "receiver_height")
-        check_shapes(zenith=angle, receiver_height=receiver)
-        return Path(LevelLine.to_star(receiver, angle, curvature))
+        check_shapes(**{name: angle}, receiver_height=receiver)
+        return Path(LevelLine.to_star(receiver, angle, curvature, name))
 
     @staticmethod
     def slant(
@@ -113,13 +125,15 @@ class Path:
         length: QuantityLike = None,
         zenith: QuantityLike = None,
         ground_distance: QuantityLike = None,
+        elevation_angle: QuantityLike = None,
         earth: str = "sphere",
         refraction: float = 0.0,
     ) -> "Path":
         """Join two heights over level ground: up, down, level or to orbit.
 
-        Give exactly one of `length`, `zenith` and `ground_distance`. The line is straight, so over
-        a sphere of radius R the middle of a level path is L²/8R nearer the ground than its ends.
+        Give exactly one of `length`, `zenith`, `ground_distance` and `elevation_angle`. The line is
+        straight, so over a sphere of radius R the middle of a level path is L²/8R nearer the
+        ground than its ends.
 
         Parameters
         ----------
@@ -134,6 +148,9 @@ class Path:
             The path ends where the line first comes to the source's height.
         ground_distance : quantity-like [m], optional
             Between the points below the two ends, along the surface.
+        elevation_angle : quantity-like [rad], optional
+            The upper end's angle above the horizontal, with its unit. It is always taken at the
+            lower end, so an uplink and its downlink have the same one.
         earth : {"sphere", "flat"}
             The sphere's radius is 6371 km.
         refraction : float
@@ -163,14 +180,27 @@ class Path:
         >>> down = pr.Path.slant(receiver_height=0, source_height=500 * u.km, zenith=60 * u.deg)
         >>> print(f"{down.length.to(u.km):.0f}")
         909 km
+
+        The uplink to it:
+
+        >>> up = pr.Path.slant(receiver_height="500 km", source_height=0, elevation_angle="30 deg")
+        >>> print(f"{up.length.to(u.km):.0f}")
+        909 km
         """
         curvature = _curvature(earth, refraction)
         receiver = _height(receiver_height, "receiver_height")
         source = _height(source_height, "source_height")
-        extents = {"length": length, "zenith": zenith, "ground_distance": ground_distance}
+        extents = {
+            "length": length,
+            "zenith": zenith,
+            "ground_distance": ground_distance,
+            "elevation_angle": elevation_angle,
+        }
         stated = [name for name, value in extents.items() if value is not None]
         if len(stated) != 1:
-            raise InputError("a slant path needs exactly one of length, zenith and ground_distance")
+            raise InputError(
+                "a slant path needs exactly one of length, zenith, ground_distance and elevation_angle"
+            )
         (name,) = stated
         kind, make_line = _SLANT_EXTENTS[name]
         extent = frozen(extents[name], name, kind).value
@@ -314,6 +344,21 @@ class Path:
         return self._line.zenith_degrees * u.deg
 
     @property
+    def elevation_angle(self) -> Quantity:
+        """The upper end's angle above the horizontal at the lower end, in degrees.
+
+        The receiver counts as the lower end towards a star, and on a level path. Over terrain,
+        the lower end is the one nearer sea level.
+
+        Examples
+        --------
+        >>> path = pr.Path.slant(receiver_height=500, source_height=0, length=1000, earth="flat")
+        >>> print(f"{path.elevation_angle:.1f}")
+        30.0 deg
+        """
+        return self._line.elevation_degrees * u.deg
+
+    @property
     def lowest_height(self) -> Quantity:
         """Each line's least height above the ground, in m; negative where the line is blocked.
 
@@ -434,6 +479,10 @@ class Path:
     @property
     def _curvature(self) -> float:
         return self._line.curvature
+
+    @cached_property
+    def _source_is_lower(self) -> Array:
+        return self._line.source_is_lower
 
     @property
     def _pieces(self) -> int:

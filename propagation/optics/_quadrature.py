@@ -7,6 +7,7 @@ only what its own path needs.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -142,7 +143,7 @@ def integrate(
     path: Path,
     weights: Weights,
     wind: Wind | None = None,
-    method: type[TermIntegral] = TermIntegral,
+    method: Callable[[Term, Path, Weights, WindSampler | None], TermIntegral] = TermIntegral,
 ) -> Array:
     """The integrals, shaped (weight, *batch): NaN for an unusable row, inf where one diverges.
 

@@ -60,6 +60,15 @@ class TerrainLine(Line):
         return 90 - np.degrees(self.pitch)
 
     @property
+    def elevation_degrees(self) -> Array:
+        pitch_at_source = self.pitch + self.curvature * self.along[..., -1]
+        return np.degrees(np.where(self.source_is_lower, -pitch_at_source, self.pitch))
+
+    @property
+    def source_is_lower(self) -> Array:
+        return np.asarray(self.ground[..., -1] + self.source < self.altitude)
+
+    @property
     def pieces(self) -> int:
         return self.ground.shape[-1] - 1
 

@@ -1,6 +1,5 @@
 """The response of a round filter, at any wavenumbers."""
 
-
 from propagation.optics import _fresnel as fresnel
 from propagation.optics.scintillation._filters import RoundFilter
 from propagation.units import Array
