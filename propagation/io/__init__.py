@@ -10,6 +10,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "Format",
             "INSTRUMENTS",
             "read_calibration",
+            "read_elements",
             "read_elevation_grid",
             "read_grid",
             "read_instrument",

@@ -2,6 +2,7 @@ from .formats import FORMATS as FORMATS
 from .formats import INSTRUMENTS as INSTRUMENTS
 from .formats import Format as Format
 from .formats import read_calibration as read_calibration
+from .formats import read_elements as read_elements
 from .formats import read_elevation_grid as read_elevation_grid
 from .formats import read_grid as read_grid
 from .formats import read_instrument as read_instrument

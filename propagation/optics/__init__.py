@@ -20,9 +20,10 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_path": ["Path"],
         "_path_integral": ["PathPoints", "path_integral"],
         "_scaling": ["layers_from_weights", "scaled_to"],
-        "beams": ["Beam", "Fading", "Link"],
+        "beams": ["Beam", "Fading", "Link", "single_mode_coupling"],
         "columns": ["compress"],
         "imaging": ["Image", "Imager", "diffraction_mtf"],
+        "orbits": ["SatellitePass"],
         "scintillation": [
             "Annulus",
             "Difference",

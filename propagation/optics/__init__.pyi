@@ -17,10 +17,12 @@ from ._scaling import scaled_to as scaled_to
 from .beams import Beam as Beam
 from .beams import Fading as Fading
 from .beams import Link as Link
+from .beams import single_mode_coupling as single_mode_coupling
 from .columns import compress as compress
 from .imaging import Image as Image
 from .imaging import Imager as Imager
 from .imaging import diffraction_mtf as diffraction_mtf
+from .orbits import SatellitePass as SatellitePass
 from .scintillation import Annulus as Annulus
 from .scintillation import Difference as Difference
 from .scintillation import LineFilter as LineFilter

@@ -6,6 +6,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
         "_calibration": ["read_calibration", "write_calibration"],
+        "_elements": ["read_elements"],
         "_exports": ["to_aotools", "to_hcipy"],
         "_format": ["FORMATS", "Format"],
         "_ini": ["is_ini", "read_ini", "write_ini"],

@@ -1,5 +1,6 @@
 from ._calibration import read_calibration as read_calibration
 from ._calibration import write_calibration as write_calibration
+from ._elements import read_elements as read_elements
 from ._exports import to_aotools as to_aotools
 from ._exports import to_hcipy as to_hcipy
 from ._format import FORMATS as FORMATS

@@ -6,6 +6,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
         "_beam": ["Beam"],
+        "_coupling": ["single_mode_coupling"],
         "_distributions": ["FADE_MODELS"],
         "_fading": ["Fading"],
         "_link": ["Link", "gaussian_intensity"],
