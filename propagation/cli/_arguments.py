@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 PATH_OPTIONS = (
     "zenith",
+    "elevation_angle",
     "receiver_height",
     "source_height",
     "length",
@@ -41,6 +42,7 @@ def add_path_arguments(parser: ArgumentParser) -> None:
     )
     add = group.add_argument
     add("--zenith", metavar="ANGLE", help="the source's angle from the zenith, such as 30deg")
+    add("--elevation-angle", metavar="ANGLE", help="above the horizontal, at the lower end")
     add("--receiver-height", metavar="H", help="above the ground")
     add("--source-height", metavar="H", help="above the ground")
     add("--length", metavar="L", help="along the line of sight")
@@ -62,14 +64,18 @@ def path_from(options: Namespace, receiver_height: Any = 0) -> "Path":
 
     earth = {"earth": options.earth, "refraction": options.refraction}
     receiver = options.receiver_height or receiver_height
-    extents = {name: getattr(options, name) for name in ("length", "zenith", "ground_distance")}
+    _refuse_angle_as_elevation(options)
+    extents = given(options, "length", "zenith", "ground_distance", "elevation_angle")
     if options.source_height is None:
         if options.length or options.ground_distance or options.terrain:
             raise InputError("a finite path needs --source-height too")
-        return Path.star(options.zenith or 0, receiver, **earth)
+        return Path.star(
+            options.zenith or None, receiver, elevation_angle=options.elevation_angle, **earth
+        )
     if sum(value is not None for value in (*extents.values(), options.terrain)) != 1:
         raise InputError(
-            "with --source-height, give one of --length, --ground-distance, --zenith and --terrain"
+            "with --source-height, give one of --length, --ground-distance, --zenith, "
+            "--elevation-angle and --terrain"
         )
     if options.terrain:
         section = io.read_terrain(options.terrain)
@@ -77,6 +83,20 @@ def path_from(options: Namespace, receiver_height: Any = 0) -> "Path":
     return Path.slant(
         receiver_height=receiver, source_height=options.source_height, **extents, **earth
     )
+
+
+def _refuse_angle_as_elevation(options: Namespace) -> None:
+    from propagation._spelling import parse_quantity
+    from propagation.units import kinds
+
+    if options.elevation is None:
+        return
+    unit = getattr(parse_quantity(options.elevation, "elevation"), "unit", None)
+    if unit is not None and kinds.angle.accepts(unit):
+        raise InputError(
+            "--elevation is the ground's height above sea level; for the line of sight, "
+            f"give --elevation-angle {options.elevation}"
+        )
 
 
 def wind_from(options: Namespace) -> "Wind | None":

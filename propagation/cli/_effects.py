@@ -16,9 +16,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_profile_arguments(parser, required=True)
     parser.add_argument("--wavelength", required=True, help="such as 500nm")
     parser.add_argument(
-        "--aperture", metavar="D", help="adds aperture averaging, and the short-exposure MTF"
+        "--aperture", metavar="D", help="adds aperture averaging, tilt, and the short-exposure MTF"
     )
     arguments.add_path_arguments(parser)
+    add = parser.add_argument_group("a moving end").add_argument
+    add("--slew", metavar="RATE", help="of the line about its lower end, such as 13.8mrad/s")
+    add("--slew-angle", metavar="ANGLE", help="between it and the wind; default 0, which adds them")
+    add = parser.add_argument_group(
+        "the spectrum", "These never change r0, rho0, theta0, tau0 or the seeing."
+    ).add_argument
+    add("--inner-scale", metavar="l0", help="of Hill's spectrum, such as 5mm; default none")
+    add("--outer-scale", metavar="L0", help="of von Karman's, such as 25m; default infinite")
     arguments.add_table_arguments(parser)
     arguments.add_output_arguments(parser)
 
@@ -29,9 +37,10 @@ def run(options: Namespace) -> None:
 
     inputs = [options.profile, options.surface_profile, options.wind, options.terrain]
     report.check_outputs(options, inputs)
-    series, path = series_from(options), arguments.path_from(options)
+    path, series = arguments.path_from(options), series_from(options)
     wind = arguments.wind_from(options)
-    fx = effects(series.profile, path, options.wavelength, wave=options.wave, wind=wind)
+    extras = arguments.given(options, "inner_scale", "outer_scale", "slew", "slew_angle")
+    fx = effects(series.profile, path, options.wavelength, wave=options.wave, wind=wind, **extras)
     if fx.shape:
         _report_batch(options, fx, series)
     else:
@@ -54,6 +63,7 @@ def _report_batch(options: Namespace, fx: "Effects", series: "ProfileSeries") ->
 
 
 def _report_single(options: Namespace, fx: "Effects", series: "ProfileSeries") -> None:
+    from propagation._flags import without_codes
     from propagation.cli import _report as report
     from propagation.studies import effects_table
     from propagation.studies.records import flagged_effects
@@ -65,8 +75,8 @@ def _report_single(options: Namespace, fx: "Effects", series: "ProfileSeries") -
     results = {**time, **series.columns, **values}
     _note_top(fx, series)
     report.save(options, table, lambda plots: plots.effects_figure(fx, options.aperture))
-    if not _leaves_profile(fx):
-        report.note_flags(flags.ravel())
+    # Of a path that leaves the profile, `effects` has already warned.
+    report.note_flags(without_codes(flags, "outside-profile").ravel())
     if options.json:
         report.print_json({**results, "flag": flags[()], "wavelength": fx.wavelength})
     else:
@@ -95,3 +105,16 @@ def _note_top(fx: "Effects", series: "ProfileSeries") -> None:
 def _print_heading(options: Namespace, fx: "Effects") -> None:
     print(f"{options.profile} at {fx.wavelength.to('nm'):g}, {fx.wave} wave")
     print(fx.path.description)
+    if fx.path.terrain is None and fx.path.source_height < fx.path.receiver_height:
+        _print_ends(fx)
+
+
+def _print_ends(fx: "Effects") -> None:
+    """Where the light goes up, the usual results are not those of the ground."""
+    receiver, source = fx.path.receiver_height.value, fx.path.source_height.value
+    print(f"r0, rho0, seeing and theta0 are those at the receiver, {receiver:,.8g} m up.")
+    if fx.wave == "spherical":
+        lower = (
+            "On the ground" if source == 0 else f"At the source, {source:,.8g} m above the ground"
+        )
+        print(f"{lower}, read r0_at_source and theta0_at_source.")

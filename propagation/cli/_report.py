@@ -23,7 +23,16 @@ if TYPE_CHECKING:
     from propagation._types import QTable
 
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
-_READABLE_UNITS = {"r0": u.cm, "rho0": u.cm, "theta0": u.urad, "tau0": u.ms, "best_aperture": u.cm}
+_READABLE_UNITS = {
+    "r0": u.cm,
+    "rho0": u.cm,
+    "theta0": u.urad,
+    "tau0": u.ms,
+    "best_aperture": u.cm,
+    "r0_at_source": u.cm,
+    "theta0_at_source": u.urad,
+    "point_ahead": u.urad,
+}
 
 
 def check_outputs(

@@ -9,8 +9,7 @@ import astropy.units as u
 import numpy as np
 
 from propagation._checks import angular_frequency, common_shape
-from propagation._errors import InputError, RangeWarning, choose, warn
-from propagation.optics import _fresnel as fresnel
+from propagation._errors import Argument, InputError, choose
 from propagation.optics import _kolmogorov as kolmogorov
 from propagation.optics._closed_forms import (
     r0_from_cn2_integral,
@@ -18,9 +17,9 @@ from propagation.optics._closed_forms import (
     tau0_from_moment,
     theta0_from_moment,
 )
-from propagation.optics._integrals import MOMENT_OF, PathIntegrals
+from propagation.optics._integrals import MOMENT_OF
 from propagation.optics._path import Path
-from propagation.optics._weights import Nodes, Weights
+from propagation.optics._receiver import ReceiverEffects
 from propagation.profiles import Profile, Wind
 from propagation.units import CN2, CN2_INTEGRAL, Array, Quantity, QuantityLike, kinds, to_si
 
@@ -29,14 +28,20 @@ _SUMMARY_UNITS = {
     "rho0": u.m,
     "seeing": u.arcsec,
     "theta0": u.rad,
+    "point_ahead": u.rad,
     "tau0": u.s,
     "greenwood_frequency": u.Hz,
     "rytov_variance": u.one,
     "scintillation_index": u.one,
     "cn2_integral": CN2_INTEGRAL,
     "effective_cn2": CN2,
+    "r0_at_source": u.m,
+    "theta0_at_source": u.rad,
 }
 """The single-number effects, in the order of a summary."""
+
+_SPEED_OF_LIGHT = 299_792_458.0
+"""In m/s."""
 
 
 def effects(
@@ -53,7 +58,9 @@ def effects(
 ) -> "Effects":
     """Find what a profile does to light along a path.
 
-    Profile, path, wavelength, wind and slew broadcast.
+    Profile, path, wavelength, wind and slew broadcast. The inner and the outer scale change the
+    structure functions, the angle of arrival, the tilts, the scintillation and the MTF, but never
+    r0, ρ0, θ0, τ0 or the seeing.
 
     Parameters
     ----------
@@ -109,12 +116,16 @@ def short_exposure_factor(relative_separation: Array, alpha: Array | float) -> A
     return 1 - alpha * np.cbrt(np.minimum(relative_separation, 1))
 
 
-class Effects(PathIntegrals):
+class Effects(ReceiverEffects):
     """The result of `effects`. Each attribute is computed on first use.
 
-    The spectrum is Kolmogorov's. Below, k = 2π/λ, s runs from the receiver, and w is 1 for a plane
-    wave and 1 − s/L for a spherical one. Arguments of the methods broadcast against the batch.
-    A single integral that diverges is refused. In a batch it is NaN, and `flag` says why.
+    Below, k = 2π/λ, s runs from the receiver, and w is 1 for a plane wave and 1 − s/L for a
+    spherical one. Arguments of the methods broadcast against the batch. A single integral that
+    diverges is refused. In a batch it is NaN, and `flag` says why.
+
+    The spectrum is Kolmogorov's, unless an inner or an outer scale is given. Those change the
+    structure functions, the angle of arrival, the tilts, the scintillation and the MTF. They never
+    change r0, ρ0, θ0, τ0 or the seeing, which are defined by Kolmogorov's spectrum.
 
     Parameters
     ----------
@@ -165,7 +176,7 @@ class Effects(PathIntegrals):
     @cached_property
     def rho0(self) -> Quantity:
         """The coherence length in m, at which D(ρ0) = 2. It is r0/2.1."""
-        return self._scale("r0", 2.0) << u.m
+        return kolmogorov.coherence_scale(self._moment("r0"), self._wavelength, 2.0) << u.m
 
     @cached_property
     def seeing(self) -> Quantity:
@@ -203,129 +214,59 @@ class Effects(PathIntegrals):
 
         See Tofsted, O'Brien and Vaucher (2006), eq. 54.
         """
-        if self.path.is_star:
-            raise InputError("effective_cn2 needs a finite path, and this one goes to a star")
+        self._refuse_star("effective_cn2")
         coherence, _ = self._uniform_moments
         return self._moment("r0") / (self.path._length * coherence) << CN2
 
-    def wave_structure_function(self, separation: QuantityLike) -> Quantity:
-        """The wave structure function: D(r) = 2.914 k² r^(5/3) ∫ Cn² w^(5/3) ds.
-
-        Parameters
-        ----------
-        separation : quantity-like [m]
-            r, between two points across the receiver.
-
-        Returns
-        -------
-        Quantity [dimensionless]
-            D(r), the sum of the phase's part and the log-amplitude's.
-
-        References
-        ----------
-        Cuijpers (1987), part II, eq. 2.5.
-        """
-        return self._structure(self._argument(separation, "separation", kinds.distance)) << u.one
-
-    def log_amplitude_structure_function(self, separation: QuantityLike) -> Quantity:
-        """The log-amplitude's part of the wave structure function.
-
-        It holds in weak scintillation, and warns where the Rytov variance exceeds 1.
-
-        Parameters
-        ----------
-        separation : quantity-like [m]
-            r, between two points across the receiver.
-
-        Returns
-        -------
-        Quantity [dimensionless]
-            The mean square difference of the log-amplitude between the two points.
-
-        References
-        ----------
-        Cuijpers (1987), part II, eq. 2.7.
-        """
-        self._warn_if_strong("the log-amplitude structure function")
-        return self._amplitude(self._argument(separation, "separation", kinds.distance)) << u.one
-
-    def phase_structure_function(self, separation: QuantityLike) -> Quantity:
-        """The phase's part of the wave structure function.
-
-        It is half of D(r) well inside a Fresnel zone, and all of it well beyond. Between those
-        limits this is the Rytov integral.
-
-        Parameters
-        ----------
-        separation : quantity-like [m]
-            r, between two points across the receiver.
-
-        Returns
-        -------
-        Quantity [dimensionless]
-            The mean square difference of the phase between the two points, in radians squared.
-
-        References
-        ----------
-        Cuijpers (1987), part II, eq. 2.8, for the limits.
-        """
-        r = self._argument(separation, "separation", kinds.distance)
-        return self._structure(r) - self._amplitude(r) << u.one
-
-    def angle_of_arrival_variance(self, aperture: QuantityLike) -> Quantity:
-        """The variance of the angle of arrival along one axis.
-
-        It is the phase structure function across a diameter, over (k × diameter)².
-
-        Parameters
-        ----------
-        aperture : quantity-like [m]
-            The receiver's diameter.
-
-        Returns
-        -------
-        Quantity [rad²]
-            The variance.
-
-        References
-        ----------
-        Cuijpers (1987), part II, eq. 2.10.
-        """
-        diameter = self._argument(aperture, "aperture", kinds.aperture)
-        phase = self.phase_structure_function(diameter * u.m).value
-        return phase / (self._k * diameter) ** 2 << u.rad**2
-
-    # Scintillation
+    # The other way along the path
 
     @cached_property
-    def rytov_variance(self) -> Quantity:
-        """2.253 k^(7/6) ∫ Cn² (s w)^(5/6) ds: the dimensionless variance of ln I, while it is weak."""
-        return kolmogorov.rytov_of(self._moment("rytov_variance"), self._wavelength) << u.one
+    def r0_at_source(self) -> Quantity:
+        """Fried's parameter in m at the source, of a spherical wave that the receiver sends back.
+
+        It is (0.4234 k² ∫ Cn² (s/L)^(5/3) ds)^(−3/5), whatever `wave` is, and needs a finite path.
+        On an uplink this is the ground station's r0, and `r0` is the satellite's.
+
+        Examples
+        --------
+        >>> up = pr.Path.slant(receiver_height="35786 km", source_height=0, elevation_angle="90 deg")
+        >>> fx = pr.effects(pr.profiles.named("hv57"), up, 500 * u.nm)
+        >>> print(f"{fx.r0_at_source.to(u.cm):.1f}, {fx.theta0_at_source.to(u.urad):.1f}")
+        5.0 cm, 6.9 urad
+        """
+        self._refuse_star("r0_at_source")
+        moment = self._moment("theta0", "r0_at_source") / self.path._length ** (5 / 3)
+        return r0_from_cn2_integral.si(moment, self._wavelength) << u.m
 
     @cached_property
-    def scintillation_index(self) -> Quantity:
-        """The dimensionless variance of I/⟨I⟩ at a point, weak or saturated (Andrews and Phillips)."""
-        spherical = self.wave == "spherical"
-        return kolmogorov.scintillation_index(self.rytov_variance.value, spherical) << u.one
+    def theta0_at_source(self) -> Quantity:
+        """The isoplanatic angle in rad at the source, [2.914 k² ∫ Cn² (L − s)^(5/3) ds]^(−3/5).
 
-    def averaged_scintillation(self, aperture: QuantityLike) -> Quantity:
-        """The variance of ln I through a circular aperture, in weak scintillation.
-
-        It tends to the Rytov variance as the aperture shrinks, and warns where that exceeds 1.
-
-        Parameters
-        ----------
-        aperture : quantity-like [m]
-            The receiver's diameter.
-
-        Returns
-        -------
-        Quantity [dimensionless]
-            The variance of the logarithm of the collected power.
+        It needs a finite path. On an uplink this is the ground station's θ0.
         """
-        self._warn_if_strong("aperture averaging")
-        radius = self._argument(aperture, "aperture", kinds.aperture) / 2
-        return self._filtered(fresnel.disc(), radius) << u.one
+        self._refuse_star("theta0_at_source")
+        moment = self._moment("theta0_at_source") * self.path._length ** (5 / 3)
+        return theta0_from_moment.si(moment, self._wavelength) << u.rad
+
+    @cached_property
+    def point_ahead(self) -> Quantity:
+        """The angle in rad by which a beam must lead the moving end that it sees: 2 × slew × L/c.
+
+        It needs a slew and a finite path. Where it exceeds the isoplanatic angle at the lower end,
+        the light that comes down is a poor guide for correcting the beam that goes up.
+
+        Examples
+        --------
+        >>> down = pr.Path.slant(receiver_height=0, source_height="550 km", elevation_angle="90 deg")
+        >>> fx = pr.effects(pr.profiles.named("hv57"), down, 1550 * u.nm, slew="13.8 mrad/s")
+        >>> print(f"{fx.point_ahead.to(u.urad):.1f}")
+        50.6 urad
+        """
+        self._refuse_star("point_ahead")
+        if self._slew is None:
+            raise InputError("point_ahead needs ", Argument("slew"))
+        angle = 2 * self._slew.rate * self.path._length / _SPEED_OF_LIGHT
+        return np.where(np.broadcast_to(self.path._usable, self.shape), angle, np.nan) << u.rad
 
     # Imaging
 
@@ -337,6 +278,10 @@ class Effects(PathIntegrals):
         alpha: QuantityLike = None,
     ) -> Quantity:
         """The turbulence's own MTF: exp(−D(λf)/2 · [1 − α (λf/aperture)^(1/3)]).
+
+        With an inner or an outer scale, D is that of their spectrum, and a short exposure takes
+        from it only the tilt that they leave. So an outer scale sharpens a long exposure, and
+        hardly changes a short one.
 
         Parameters
         ----------
@@ -382,8 +327,12 @@ class Effects(PathIntegrals):
         else:
             tilt = self._alpha(diameter) if short else np.zeros(())
         relative = separation / diameter
-        mtf = np.exp(exponent * short_exposure_factor(relative, tilt))
-        return mtf * (relative <= 1 + 1e-12) << u.one
+        if self._scales.are_absent:
+            exponent = exponent * short_exposure_factor(relative, tilt)
+        else:
+            untilted = exponent + self._tilt_across(diameter, tilt) * relative**2 / 2
+            exponent = np.minimum(untilted, 0)
+        return np.exp(exponent) * (relative <= 1 + 1e-12) << u.one
 
     # The whole picture
 
@@ -394,20 +343,25 @@ class Effects(PathIntegrals):
         -------
         dict of str to Quantity [each in its own unit]
             `r0`, `rho0`, `seeing`, `theta0`, `rytov_variance`, `scintillation_index` and
-            `cn2_integral`; with a wind, `tau0` and `greenwood_frequency`; and on a finite path,
-            `effective_cn2`. One that diverges is NaN.
+            `cn2_integral`; and with a wind or a slew, `tau0` and `greenwood_frequency`. A finite
+            path adds `effective_cn2`; with a slew, `point_ahead`; and with a spherical wave,
+            `r0_at_source` and `theta0_at_source`. One that diverges is NaN.
         """
         self._moment("r0")  # with no r0 there is nothing to report, and this says why
-        has_wind, results = self.has_wind, {}
-        for name, unit in _SUMMARY_UNITS.items():
-            moment = MOMENT_OF[name]
-            if moment == "tau0" and not has_wind:
-                continue
-            if name == "effective_cn2" and self.path.is_star:
-                continue
-            would_be_refused = not self.shape and np.isinf(self._raw_moment(moment))
-            results[name] = np.nan * unit if would_be_refused else getattr(self, name)
-        return results
+        has_wind, finite, spherical = self.has_wind, not self.path.is_star, self.wave == "spherical"
+        applies = {
+            "point_ahead": finite and self._slew is not None,
+            "tau0": has_wind,
+            "greenwood_frequency": has_wind,
+            "effective_cn2": finite,
+            "r0_at_source": spherical,
+            "theta0_at_source": spherical,
+        }
+        return {
+            name: np.nan * unit if self._would_be_refused(name) else getattr(self, name)
+            for name, unit in _SUMMARY_UNITS.items()
+            if applies.get(name, True)
+        }
 
     def __repr__(self) -> str:
         if self.shape:
@@ -417,30 +371,21 @@ class Effects(PathIntegrals):
 
     # Shared pieces
 
-    def _scale(self, name: str, level: float = 1.0) -> Array:
-        """The length, angle or time at which a moment's structure function reaches `level`."""
-        return kolmogorov.coherence_scale(self._moment(name), self._wavelength, level)
+    def _would_be_refused(self, effect: str) -> bool:
+        """Whether it is a single result whose integral diverges."""
+        if self.shape or effect not in MOMENT_OF:
+            return False
+        return bool(np.isinf(self._raw_moment(MOMENT_OF[effect])))
 
-    def _structure(self, separation: Array) -> Array:
-        """The wave structure function, at a separation in m."""
-        return (separation / self._scale("r0")) ** (5 / 3)
+    def _tilt_across(self, diameter: Array, alpha: Array) -> Array:
+        """The part of D(diameter) that a short exposure freezes, with an inner or an outer scale.
 
-    def _amplitude(self, separation: Array) -> Array:
-        """The log-amplitude structure function, at a separation in m."""
-        return self._filtered(fresnel.difference(), separation) / 2
-
-    def _filtered(self, integral: fresnel.FresnelIntegral, size: Array) -> Array:
-        """σ²(ln I) through a filter of a given size at the receiver."""
-        k = np.asarray(self._k)
-
-        def weight(nodes: Nodes) -> list[Array | float]:
-            return [
-                integral.weight(nodes.distance, self._w(nodes), nodes.rows(size), nodes.rows(k))
-            ]
-
-        shape = np.broadcast_shapes(size.shape, self.shape)
-        moment = self._integrate(Weights(weight, shape=shape, fine=True))[0]
-        return kolmogorov.INTENSITY * k**2 * self._converged(moment, "scintillation") * (size > 0)
+        Without them it is α D. The eddies that an outer scale removes are all tilt, so the rest,
+        (1 − α) of Kolmogorov's D, stays as it is until no tilt is left.
+        """
+        whole = self._structure(diameter)
+        rest = (1 - alpha) * self._kolmogorov_structure(diameter)
+        return np.clip(whole - rest, 0, alpha * whole)
 
     @property
     def _uniform_moments(self) -> tuple[float, float]:
@@ -458,15 +403,5 @@ class Effects(PathIntegrals):
         """The length of the uniform path that has the same ρ0 and Rytov variance."""
         coherence, scintillation = self._uniform_moments
         with np.errstate(invalid="ignore"):
-            ratio = self._raw_moment("rytov_variance") / self._raw_moment("r0")
+            ratio = self._raw_moment("kolmogorov_rytov") / self._raw_moment("r0")
         return (ratio * coherence / scintillation) ** (6 / 5)
-
-    def _warn_if_strong(self, what: str) -> None:
-        """Warn that `what` is out of its range, where the Rytov variance exceeds 1."""
-        rytov = self.rytov_variance.value
-        if np.any(rytov > 1):
-            warn(
-                f"{what} holds in weak scintillation, but the Rytov variance reaches "
-                f"{np.nanmax(rytov):.3g}",
-                category=RangeWarning,
-            )

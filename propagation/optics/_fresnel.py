@@ -109,6 +109,8 @@ def transform(
     samples[near] += ripple_share * rippling(x[near])
 
     bias = powers.near + powers.far
+    if bias == 2:  # there the Mellin transform is a pole times a zero; any bias near it serves
+        bias = 1.9
     biasing, log_a, unbiasing = _biases(bias)
     convolved = np.fft.irfft(np.fft.rfft(biasing * samples) * _mellin(bias, along_line))
     return FresnelIntegral(log_a, convolved[_KEPT][::-1] * unbiasing, powers)
@@ -180,21 +182,49 @@ def smear(drift: Array) -> Array | float:
     return 2 * (integral_of_j0 - j1(held)) / np.maximum(drift, 1e-6)
 
 
-@cache
-def disc() -> FresnelIntegral:
-    """F for the average over a disc of unit radius."""
-    return transform(lambda x: airy(x) ** 2, mean_airy_squared, DISC_POWERS)
+class RoundFilter(NamedTuple):
+    """A filter of unit size that is the same in every direction, as `transform` takes it."""
+
+    rippling: Filter
+    mean: Filter
+    powers: Powers
 
 
-@cache
-def difference() -> FresnelIntegral:
-    """F for half the squared difference of two points a unit apart: the filter is 1 − J0(x)."""
+def _two_points(x: Array) -> Array:
     from scipy.special import j0
 
-    def rippling(x: Array) -> Array:
-        return np.where(x < 1e-3, x**2 / 4, 1 - j0(x))
+    return np.where(x < 1e-3, x**2 / 4, 1 - j0(x))
 
-    return transform(rippling, np.ones_like, Powers(near=5 / 6, far=0))
+
+def _fitted_slope(x: Array) -> Array:
+    from scipy.special import j0
+
+    # The recurrence for J2 is quick, but cancels at small x, where the series serves.
+    j2 = np.where(x < 0.02, x**2 / 8 * (1 - x**2 / 12), airy(x) - j0(x))
+    return (8 * j2 / x) ** 2
+
+
+DISC = RoundFilter(lambda x: airy(x) ** 2, mean_airy_squared, DISC_POWERS)
+"""The average over a disc of unit radius."""
+DIFFERENCE = RoundFilter(_two_points, np.ones_like, Powers(near=5 / 6, far=0))
+"""Half the squared difference of two points a unit apart: 1 − J0(x)."""
+G_TILT = RoundFilter(
+    lambda x: (x * airy(x)) ** 2, lambda x: 4 / (np.pi * x), Powers(near=4 / 3, far=0)
+)
+"""The square of the mean gradient over a disc of unit radius, in both axes: [2 J1(x)]²."""
+Z_TILT = RoundFilter(_fitted_slope, lambda x: 64 / (np.pi * x**3), Powers(near=2, far=0))
+"""The same of the slope of the plane that fits best over that disc: [8 J2(x)/x]²."""
+
+
+@cache
+def kolmogorov_integral(shape: RoundFilter) -> FresnelIntegral:
+    """F for a round filter, with no inner or outer scale."""
+    return transform(*shape)
+
+
+def disc() -> FresnelIntegral:
+    """F for the average over a disc of unit radius."""
+    return kolmogorov_integral(DISC)
 
 
 @cache

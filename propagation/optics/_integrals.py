@@ -14,8 +14,10 @@ from propagation._flags import MISSING_INPUT, Flag, add_flag, merge_flags, no_fl
 from propagation._spelling import brief
 from propagation._wavelengths import warn_beyond_infrared
 from propagation.optics import _kolmogorov as kolmogorov
+from propagation.optics._fresnel import DISC, RoundFilter
 from propagation.optics._path import Path
 from propagation.optics._quadrature import integrate
+from propagation.optics._scaled_fresnel import fresnel_integral
 from propagation.optics._slew import Slew, SlewedIntegral
 from propagation.optics._spectrum import Scales
 from propagation.optics._weights import Nodes, Weights
@@ -34,11 +36,25 @@ MOMENT_OF = {
     "tau0": "tau0",
     "greenwood_frequency": "tau0",
     "cn2_integral": "cn2_integral",
+    "r0_at_source": "theta0",
+    "theta0_at_source": "theta0_at_source",
 }
 """The path integral that each effect is a function of."""
 
-_TOGETHER = ("r0", "theta0", "rytov_variance")
+_TOGETHER = ("r0", "theta0", "kolmogorov_rytov")
 """These share their powers of s and w, so one pass gives all three."""
+_ALWAYS = ("r0", "theta0", "rytov_variance")
+"""The path integrals that `flag` answers for, with or without a wind."""
+
+_PLANE_INDEX_HOLDS = 0.5
+"""The Rytov variance above which the formula for a plane wave's index is known to be low."""
+_SPHERICAL_INDEX_HOLDS = 0.5
+"""The same for a spherical wave."""
+_STRONG_SCINTILLATION = Flag(
+    "strong-scintillation",
+    "the formula for the scintillation index can give as little as half of the simulated value "
+    "here, and simulation gives the right one",
+)
 
 _SPACE = 100e3
 """The height in m above which an end of a path is taken for a satellite."""
@@ -134,10 +150,13 @@ class PathIntegrals:
         [0.8 0.2]
         """
         name = MOMENT_OF[choose("effect", effect, MOMENT_OF)]
+        if effect in ("r0_at_source", "theta0_at_source"):
+            self._refuse_star(effect)
         edges = to_si(distances, "distances", kinds.distance)
         if edges.ndim != 1 or edges.size < 2 or not (np.diff(edges) > 0).all():
             raise InputError("give two or more, rising from the receiver", argument="distances")
         whole = self._moment(name)[..., None]
+        name = self._computed_as(name)
         names, weights = self._weights_of(name)
         weights = replace(weights, stretches=edges)
         parts = self._quadrature(weights)[names.index(name)]
@@ -148,14 +167,16 @@ class PathIntegrals:
         """For each row, a `Flag` that says why it is NaN or doubtful, or an empty one.
 
         Its codes are "blocked" and "missing-path", from the path; "buried-receiver", where the
-        profile is infinite at a receiver on the ground; "divergent"; "missing-input"; and
-        "outside-profile", where the path leaves the profile's valid heights or misses its layers.
+        profile is infinite at a receiver on the ground; "divergent"; "missing-input";
+        "outside-profile", where the path leaves the profile's valid heights or misses its layers;
+        and "strong-scintillation", where `scintillation_index` is known to be low. That last one
+        casts no doubt on any other result.
         """
         flags = no_flags(self.shape)
         merge_flags(flags, self.path.flag)
         add_flag(flags, self._buried, _BURIED)
         missing = np.isnan(self._wavelength)
-        for name in (*_TOGETHER, "tau0") if self.has_wind else _TOGETHER:
+        for name in (*_ALWAYS, "tau0") if self.has_wind else _ALWAYS:
             moment = self._raw_moment(name)
             divergent = Flag("divergent", f"the integral for {name} diverges")
             add_flag(flags, np.isinf(moment), divergent)
@@ -163,6 +184,9 @@ class PathIntegrals:
         add_flag(flags, missing, MISSING_INPUT)
         for where, departure in self._departures:
             add_flag(flags, where, departure)
+        rytov = kolmogorov.rytov_of(self._raw_moment("rytov_variance"), self._wavelength)
+        limit = _SPHERICAL_INDEX_HOLDS if self.wave == "spherical" else _PLANE_INDEX_HOLDS
+        add_flag(flags, np.isfinite(rytov) & (rytov > limit), _STRONG_SCINTILLATION)
         return flags[()]
 
     @property
@@ -218,10 +242,24 @@ class PathIntegrals:
             )
         return moment
 
+    def _computed_as(self, name: str) -> str:
+        """The name of a path integral, or of one of `_TOGETHER` that here is the same."""
+        if name == "rytov_variance" and self._scales.are_absent:
+            return "kolmogorov_rytov"
+        if name == "theta0_at_source" and self.wave == "spherical":
+            return "r0"
+        return name
+
     def _weights_of(self, name: str) -> tuple[tuple[str, ...], Weights]:
         """The weights of a path integral, and the names of all the integrals that they give."""
         if name == "cn2_integral":
             return (name,), Weights(lambda nodes: [1.0])
+        if name == "theta0_at_source":
+            return (name,), Weights(lambda nodes: [_five_thirds(nodes.remaining)])
+        if name == "rytov_variance":
+            # Scaled to stand in the place of (s w)^(5/6), which it is without the two scales.
+            factor = kolmogorov.INTENSITY / kolmogorov.RYTOV * self._k ** (5 / 6)
+            return (name,), self._fresnel_weights(DISC, np.zeros(()), factor)
         if name == "tau0":
             if not self.has_wind:
                 raise InputError(
@@ -238,6 +276,20 @@ class PathIntegrals:
             return [for_r0, for_theta0, np.sqrt(for_theta0 * for_r0)]
 
         return _TOGETHER, Weights(powers, count=3)
+
+    def _fresnel_weights(
+        self, shape: RoundFilter, size: Array, factor: Array | float = 1.0
+    ) -> Weights:
+        """The weight of the scintillation through a filter, times a factor of the wavelength."""
+        integral, k = fresnel_integral(shape, self._scales), np.asarray(self._k)
+
+        def weight(nodes: Nodes) -> list[Array]:
+            rows = nodes.rows
+            return [
+                rows(factor) * integral.weight(nodes.distance, self._w(nodes), rows(size), rows(k))
+            ]
+
+        return Weights(weight, shape=np.broadcast_shapes(size.shape, k.shape), fine=True)
 
     def _w(self, nodes: Nodes) -> Array | float:
         """w: 1 − s/L for a spherical wave, and 1 for a plane one."""
@@ -265,15 +317,20 @@ class PathIntegrals:
 
     def _raw_moment(self, name: str) -> Array:
         """One of the path integrals in `MOMENT_OF`, which is infinite where it diverges."""
+        name = self._computed_as(name)
         if name not in self._moments:
             names, weights = self._weights_of(name)
             for each, moment in zip(names, self._integrate_as_given(weights), strict=True):
                 self._moments[each] = np.broadcast_to(moment, self.shape)
         return self._moments[name]
 
-    def _moment(self, name: str) -> Array:
-        """One of the path integrals in `MOMENT_OF`, once it is known to converge."""
-        return self._converged(self._raw_moment(name), name)
+    def _moment(self, name: str, effect: str | None = None) -> Array:
+        """One of the path integrals in `MOMENT_OF`, once it is known to converge for an effect."""
+        return self._converged(self._raw_moment(name), effect or name)
+
+    def _refuse_star(self, effect: str) -> None:
+        if self.path.is_star:
+            raise InputError(f"{effect} needs a finite path, and this one goes to a star")
 
     def _converged(self, moment: Array, name: str) -> Array:
         """Refuse a divergent integral, or in a batch make it NaN."""

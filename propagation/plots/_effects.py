@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from propagation._errors import RangeWarning
-from propagation.optics import Effects, diffraction_mtf
+from propagation.optics import Effects, Path, diffraction_mtf
 from propagation.plots._style import CN2_LABEL, draw_spread, new_figure, quartiles
 from propagation.profiles.terms import Term, terms_of
 from propagation.units import Array, QuantityLike, kinds, to_si
@@ -19,6 +19,8 @@ _LABELS = {
     "rytov_variance": "scintillation",
     "tau0": r"$\tau_0$",
 }
+_AT_SOURCE = {"r0": r"$\theta_0$", "theta0": r"$r_0$"}
+"""For a spherical wave, the result at the source that has the same weight along the path."""
 _TOP = 30e3
 """The greatest height that is drawn, in m."""
 _FARTHEST = 2e6
@@ -107,10 +109,18 @@ def _log_axis(panel: Axes, values: Array, label: str) -> None:
         panel.set(xscale="log", xlim=(max(shown.min() / 3, shown.max() / 1e7), shown.max() * 3))
 
 
+def _is_uplink(path: Path) -> bool:
+    """Whether one line goes up to space, so that all its turbulence lies close to the source."""
+    if path.shape:
+        return False
+    return bool(path.source_height.value < _TOP and path.receiver_height.value > 3 * _TOP)
+
+
 def _draw_growth(panel: Axes, fx: Effects) -> None:
     length = np.nanmax(fx.path.length.value)
     far = length > 30 * _TOP and np.nanmedian(fx.path.receiver_height.value) < _TOP
-    if far:
+    uplink = _is_uplink(fx.path)
+    if far or uplink:
         edges = np.append(0, np.geomspace(1, min(length, _FARTHEST), 300))
     else:
         # Closer together at both ends, where a ground layer may lie.
@@ -119,13 +129,20 @@ def _draw_growth(panel: Axes, fx: Effects) -> None:
     reach = 1  # the stretch by which nearly all of every effect has arisen
     for name, label in _LABELS.items():
         if name in summary and not np.isnan(summary[name]).all():
-            share = 100 * np.cumsum(fx.contribution(name, edges).value, axis=-1)
+            if uplink:
+                parts = fx.contribution(name, length - edges[::-1]).value[..., ::-1]
+            else:
+                parts = fx.contribution(name, edges).value
+            share = 100 * np.cumsum(parts, axis=-1)
+            if uplink and fx.wave == "spherical" and name in _AT_SOURCE:
+                label += f"; {_AT_SOURCE[name]} at the source"
             draw_spread(panel, edges[1:] / 1e3, share, label)
             slowest, _, _ = quartiles(share)
             reach = max(reach, int(np.argmax(slowest > 99.9)))
-    if far:
+    if far or uplink:
         panel.set(xscale="log", xlim=(1e-3, 3e-3 * edges[reach + 1] if reach > 1 else None))
-    panel.set(xlabel="Distance from the receiver [km]", ylabel="Share of the path integral [%]")
+    origin = "source" if uplink else "receiver"
+    panel.set(xlabel=f"Distance from the {origin} [km]", ylabel="Share of the path integral [%]")
     panel.set(title="Where each effect arises", ylim=(-2, 102))
     panel.legend(loc="best")
 

@@ -159,3 +159,70 @@ def test_help_imports_nothing_heavy():
 def test_a_fault_in_an_ini_file_is_named(saved, line, message):
     with pytest.raises(pr.InputError, match=f"cannot be read: .*{message}"):
         pr.io.read_profile(saved(f"[atmosphere]\nSeeing = 0.8\n{line}\n", "a.ini"))
+
+
+UPLINK = "effects --profile hv57 --wavelength 1550nm --receiver-height 550km --source-height 0"
+
+
+def test_an_uplink_to_a_low_orbit(run):
+    # The reference page, "Links".
+    line = f"{UPLINK} --elevation-angle 90deg --wind bufton"
+    result = run(f"{line} --slew 13.8mrad/s --slew-angle 90deg --json")
+    close(result["greenwood_frequency"], 72.4)
+    close(result["point_ahead"], 50.6 * u.urad)
+    assert "--slew" not in result.err
+    still = run(line)
+    assert still.err.count("--slew 13.8mrad/s") == 1
+    assert "On the ground, read r0_at_source" in still.out
+    assert "--slew" not in run(f"{line} --slew 0").err
+    run(f"{line} --slew-angle 90deg").refused("--slew-angle: it needs --slew")
+
+
+def test_the_elevation_angle(run):
+    star = f"{EFFECTS} --profile hv57"
+    close(run(f"{star} --elevation-angle 30deg --json")["r0"], 3.274 * u.cm)
+    run(f"{star} --elevation 30deg").refused("--elevation-angle 30deg")
+    run(f"{star} --elevation-angle 30deg --zenith 60deg").refused("--zenith or --elevation-angle")
+    run(f"{UPLINK} --elevation-angle 30deg --length 900km").refused("one of")
+
+
+def test_the_scales_and_the_tilts(run):
+    line = f"{EFFECTS} --profile hv57 --aperture 1m --inner-scale 8mm --outer-scale 20m"
+    result = run(f"{line} --json -o row.ecsv --plot row.png")
+    fx = pr.effects(
+        pr.profiles.named("hv57"), pr.Path.star(), "500 nm", inner_scale=0.008, outer_scale=20
+    )
+    close(result["rytov_variance"], fx.rytov_variance, 1e-12)
+    close(result["g_tilt_variance"], fx.g_tilt_variance(1), 1e-12)
+    close(result["z_tilt_variance"], fx.z_tilt_variance(1), 1e-12)
+    assert QTable.read("row.ecsv").meta["outer_scale"] == "20 m"
+
+
+@pytest.mark.parametrize("profile", ["hv57", "clear1"])
+def test_a_single_result_says_that_its_index_is_low(run, profile):
+    # CLEAR I also warns that the path leaves its heights.
+    result = run(f"{EFFECTS} --profile {profile} --elevation-angle 5deg")
+    assert result.err.count("half of the simulated value") == 1
+
+
+def test_a_study_takes_an_elevation_angle(saved):
+    study = """wavelength = "1550 nm"
+        turbulence = {profile = "hv57"}
+        beam = {radius = "5 cm"}
+        [path]
+        elevation_angle = "30 deg"
+        """
+    ends = 'receiver_height = "500 km"\nsource_height = "0 m"'
+    close(pr.io.read_sensor(saved(study + ends, "up.toml")).path.length, 909.4 * u.km)
+    star = study.replace('beam = {radius = "5 cm"}', 'camera = {aperture = "1 m"}')
+    path = pr.io.read_sensor(saved(star + 'receiver_height = "0 m"', "star.toml")).path
+    close(path.zenith, 60 * u.deg)
+
+
+def test_an_uplink_is_drawn_from_the_ground():
+    up = pr.Path.slant(receiver_height="35786 km", source_height=0, elevation_angle="90 deg")
+    fx = pr.effects(pr.profiles.Layers([2] * u.km, [1e-13]), up, "1550 nm")
+    panel = pr.plots.effects_figure(fx).axes[1]
+    distance, share = panel.lines[0].get_data()
+    assert "source" in panel.get_xlabel()
+    close(distance[np.argmax(share > 50)], 2, 0.05)

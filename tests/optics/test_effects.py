@@ -191,7 +191,7 @@ def test_profile_that_diverges_at_the_receiver():
             pr.effects(profile, ZENITH, 5e-7)
     fx = pr.effects(law, pr.Path.slant(receiver_height=[0, 2], source_height=9, length=900), 5e-7)
     assert np.isnan(fx.r0).tolist() == [True, False]
-    assert fx.flag.tolist() == ["the profile diverges at the receiver, on the ground", ""]
+    assert [flag.codes for flag in fx.flag] == [("buried-receiver",), ("strong-scintillation",)]
 
 
 def test_bad_rows_are_flagged_and_leave_the_others_alone():

@@ -33,7 +33,14 @@ _TOP_KEYS = (
     *("wavelength", "passband", "turbulence", "weather", "path", "terrain"),
     *("camera", "target", "beam", "picture"),
 )
-_EXTENTS = {"length": kinds.length, "ground_distance": kinds.length, "zenith": kinds.zenith}
+_EXTENTS = {
+    "length": kinds.length,
+    "ground_distance": kinds.length,
+    "zenith": kinds.zenith,
+    "elevation_angle": kinds.elevation_angle,
+}
+_ANGLES = {"zenith", "elevation_angle"}
+"""The extents that can also point to a star."""
 _POWER_LAW = {
     "cn2": kinds.cn2,
     "height": kinds.length,
@@ -120,7 +127,7 @@ def _line_of_sight(path: Section, terrain: Section, files: _StudyFiles) -> _Keyw
     ends: dict[str, Any] = {"receiver_height": path.quantity("receiver_height", kinds.height)}
     ends |= path.given(refraction=kinds.refraction) | path.texts("earth")
     extent = path.given(**_EXTENTS)
-    if not terrain.content and "source_height" not in path and extent.keys() <= {"zenith"}:
+    if not terrain.content and "source_height" not in path and extent.keys() <= _ANGLES:
         return {"path": Path.star(**ends, **extent)}
     ends["source_height"] = path.quantity("source_height", kinds.height)
     if not terrain.content:

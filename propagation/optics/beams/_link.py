@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import astropy.units as u
 import numpy as np
 
-from propagation._flags import Flag, add_flag
+from propagation._flags import Flag, add_flag, without_codes
 from propagation._roots import rising_root
 from propagation.optics import _kolmogorov as kolmogorov
 from propagation.optics._effects import Effects
@@ -117,14 +117,14 @@ class Link:
     def flag(self) -> Array:
         """For each row, a `Flag` that says why it is NaN or doubtful, or an empty one.
 
-        It has the codes of `Effects.flag`, and these:
+        It has the codes of `Effects.flag` but for "strong-scintillation", and these:
 
         - "beam-wander": deep fades are more common than given.
         - "beam-break-up": the scintillation is understated.
         - "beam-captured": the aperture takes in much of the beam, so the scintillation is
           overstated.
         """
-        flags = np.array(self.effects.flag, dtype=object)
+        flags = without_codes(self.effects.flag, "strong-scintillation")
         radius = self.vacuum_radius.value
         log_variance = self.fading.large_scale + self.fading.small_scale
         add_flag(flags, self._wander_part(self._aperture) > _WANDER_SHARE * log_variance, _WANDERS)

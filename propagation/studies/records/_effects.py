@@ -29,7 +29,8 @@ def effects_table(
     series : ProfileSeries, optional
         The series that the profile came from, whose times, values and flags are then included.
     aperture : quantity-like [m], optional
-        Adds `averaged_scintillation` and `angle_of_arrival_variance` for this diameter.
+        Adds `averaged_scintillation`, `angle_of_arrival_variance`, `g_tilt_variance` and
+        `z_tilt_variance` for this diameter.
 
     Returns
     -------
@@ -65,13 +66,20 @@ def flagged_effects(
 ) -> tuple[dict[str, Quantity], Array]:
     """The effects by name, and for each row the series' flag joined with theirs."""
     results = fx.summary()
+    incomplete = np.any([np.isnan(each.value) for each in results.values()], axis=0)
     if aperture is not None:
         results["averaged_scintillation"] = fx.averaged_scintillation(aperture)
         results["angle_of_arrival_variance"] = fx.angle_of_arrival_variance(aperture)
+        results["g_tilt_variance"] = fx.g_tilt_variance(aperture)
+        results["z_tilt_variance"] = fx.z_tilt_variance(aperture)
     flags = no_flags(fx.shape)
     if series.flag is not None:
         flags[...] = np.asarray(series.flag, dtype=object)
     # Where the series has already said why a row is missing, there is no more to add.
-    says_more = flagged(without_codes(fx.flag, *MISSING_INPUT.codes))
-    merge_flags(flags, fx.flag, where=says_more | ~flagged(flags))
+    own = np.array(fx.flag, dtype=object)
+    explained = flagged(flags) & incomplete
+    others = without_codes(own[explained], *MISSING_INPUT.codes)
+    says_more = flagged(without_codes(others, "strong-scintillation"))
+    own[explained] = np.where(says_more, own[explained], others)
+    merge_flags(flags, own)
     return results, flags
