@@ -31,6 +31,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "RadialFilter",
             "effects",
             "scaled_to",
+            "simulate",
             "weighting_function",
         ],
     },

@@ -24,4 +24,5 @@ from .optics import Path as Path
 from .optics import RadialFilter as RadialFilter
 from .optics import effects as effects
 from .optics import scaled_to as scaled_to
+from .optics import simulate as simulate
 from .optics import weighting_function as weighting_function

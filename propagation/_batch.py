@@ -78,6 +78,28 @@ class Rows:
         return self.item(values, left) * (1 - across) + self.item(values, left + 1) * across
 
 
+@dataclass(frozen=True)
+class Member:
+    """One member of a batch. Calling it picks its value from any array that broadcasts to it."""
+
+    place: tuple[int, ...]
+    """Its index along each axis of the batch."""
+
+    @classmethod
+    def at(cls, shape: Shape, flat_index: int) -> "Member":
+        """The one at a flat position in a batch of this shape."""
+        return cls(tuple(map(int, np.unravel_index(flat_index, shape))))
+
+    def index_for(self, shape: Shape) -> tuple[int, ...]:
+        """Its index in an array of a shape that broadcasts to the batch."""
+        own = self.place[len(self.place) - len(shape) :]
+        return tuple(index if size > 1 else 0 for index, size in zip(own, shape, strict=True))
+
+    def __call__(self, parameter: QuantityLike, own_axes: int = 0) -> Array:
+        values = np.asarray(parameter)
+        return np.asarray(values[self.index_for(values.shape[: values.ndim - own_axes])])
+
+
 def chunks(shape: Shape, size: int) -> Iterator[Rows]:
     """All rows of a batch, `size` at a time."""
     total, size = math.prod(shape), max(size, 1)

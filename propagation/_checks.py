@@ -12,7 +12,9 @@ from propagation._kinds import CN2, CN2_INTEGRAL, Kind
 from propagation._numbers import split
 from propagation._spelling import parse_unit, unit_text
 from propagation._types import Array, Quantity, QuantityLike, Shape
+from propagation.constants import PER_DECIBEL
 
+_DECIBELS_A_METRE = u.dB / u.m
 _LARGEST_COPY = 5_000_000
 _LARGEST_BATCH = 500_000_000
 
@@ -21,6 +23,8 @@ def convert(numbers: Array, unit: Any, name: str, kind: Kind) -> Array:
     """Convert to the kind's SI unit, refusing a unit of another kind."""
     if unit is None or unit == kind.unit:
         return numbers
+    if unit.is_equivalent(_DECIBELS_A_METRE) and kind.unit == u.m**-1:
+        return np.asarray(unit.to(_DECIBELS_A_METRE, numbers) * PER_DECIBEL)
     try:
         zero = unit.to(kind.unit, 0.0, u.temperature()) if kind.difference else None
         values = np.asarray(unit.to(kind.unit, numbers, u.temperature()))
@@ -176,6 +180,18 @@ def single(value: QuantityLike, name: str, kind: Kind) -> float:
     if values.ndim:
         raise InputError("give a single value, not an array", argument=name)
     return float(values)
+
+
+def check_count(value: object, name: str, least: int) -> None:
+    """Refuse anything but a whole number of at least some size."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        raise InputError(f"{value!r} is not a whole number from {least} up", argument=name)
+
+
+def check_switch(value: object, name: str) -> None:
+    """Refuse anything but True or False, since a word such as "off" would count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{value!r} is not True or False", argument=name)
 
 
 def set_singles(owner: object, fields: Mapping[str, Kind], optional: Collection[str] = ()) -> None:

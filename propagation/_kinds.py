@@ -152,6 +152,11 @@ class kinds:
     outer_scale = length.but(noun="an outer scale", high=math.inf, infinite=True)
     focus = Kind("a distance to the focus", u.m, low=-math.inf, infinite=True)
     beam_radius = length.but(noun="a beam's radius", bare_high=2, likely=("cm",))
+    pointing_error = Kind("a pointing error", u.rad, high=0.1, likely=("urad",))
+    divergence = pointing_error.but(noun="a beam's divergence", positive=True, likely=("mrad",))
+    optical_power = Kind("a power of light", u.W, high=1e9, positive=True)
+    scale_height = length.but(noun="a scale height", low=10, high=1e5, likely=("km",))
+    precision = fraction.but(noun="a precision from 0.001 to 0.2", low=1e-3, high=0.2)
     receiver_aperture = aperture.but(positive=False)
     fade_depth = Kind("a fade's depth", u.dB, low=-100, high=300)
     fade_probability = fraction.but(

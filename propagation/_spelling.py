@@ -47,6 +47,8 @@ _SPELLINGS = {
     **dict.fromkeys(("w/m2", "wm-2", "watts/meter2"), "W/m2"),
     **dict.fromkeys(("okta", "oktas", "octas"), "0.125"),
     **dict.fromkeys(("degt", "º"), "deg"),
+    "dbm": "dB(mW)",
+    "dbw": "dB(W)",
     "%rh": "%",
     "fraction": "",
     "tenths": "0.1",

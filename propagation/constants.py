@@ -3,6 +3,8 @@
 A coefficient of one model lives with that model.
 """
 
+import math
+
 __all__ = [
     "CORRSIN",
     "DAY",
@@ -14,7 +16,9 @@ __all__ = [
     "HEAT_CAPACITY",
     "LAPSE_RATE",
     "MOLAR_RATIO",
+    "PER_DECIBEL",
     "SEA_LEVEL_PRESSURE",
+    "SPEED_OF_LIGHT",
     "STANDARD_GRAVITY",
     "STANDARD_WAVELENGTH",
     "STEFAN_BOLTZMANN",
@@ -29,6 +33,10 @@ DAY = 86400
 """The mean solar day, in s."""
 EARTH_RADIUS = 6371e3
 """The Earth's mean radius, in m."""
+SPEED_OF_LIGHT = 299_792_458.0
+"""In a vacuum, in m/s."""
+PER_DECIBEL = math.log(10) / 10
+"""The change in ln(power) for each decibel."""
 
 GAS_CONSTANT = 287.053
 """The gas constant of dry air, in J/(kg K)."""

@@ -19,13 +19,13 @@ from scipy import fft
 from propagation.inversion.stellar import FITTED_BEYOND_LIMIT, correction_terms
 from propagation.io import read_instrument
 from propagation.optics import Passband, seeing_from_cn2_integral
-from propagation.optics._spectrum import phase_spectrum
 from propagation.optics.scintillation import RoundFilter, passed_power
+from propagation.optics.waves import Grid, diffraction, plane_wave_screens, split_step, unpaired
 from propagation.units import Array
 
-CASES, SCREENS_EACH = 3000, 3
-SIZE, PIXEL = 512, 3e-3
-"""The pixels along each side of the grid, and their width in m."""
+CASES, PAIRS_EACH = 3000, 2
+GRID = Grid(size=512, pixel=3e-3)
+"""It is fixed, and not the one that `simulate` would choose, so that the filters are made once."""
 LIMIT = 0.7
 """The greatest measured first index at which the fit is tested."""
 STRONGEST_DRAWN, STRONGEST_FITTED = 1.5, 1.4
@@ -36,9 +36,7 @@ NOISE, NOISY_COPIES = 0.02, 10
 INSTRUMENT = read_instrument(sys.argv[1] if len(sys.argv) > 1 else "mass")
 ROUND_FILTERS = [each for each in INSTRUMENT.indices.values() if isinstance(each, RoundFilter)]
 WAVELENGTH = float(INSTRUMENT.mean_wavelength.value)
-K = 2 * np.pi / WAVELENGTH
-_AXIS = 2 * np.pi * fft.fftfreq(SIZE, PIXEL)
-KAPPA = np.hypot(_AXIS[:, None], _AXIS)
+KAPPA = np.hypot(GRID.wavenumbers[:, None], GRID.wavenumbers)
 
 
 @cache
@@ -47,15 +45,6 @@ def filters() -> Array:
     power = np.array([passed_power(each, KAPPA.ravel()) for each in ROUND_FILTERS])
     power[:, 0] = 0  # the mean intensity is no part of a variance
     return power
-
-
-@cache
-def screen_amplitude() -> Array:
-    """The phase's amplitude at each wavenumber, for a layer whose ∫ Cn² dz is 1 m^1/3."""
-    step = 2 * np.pi / (SIZE * PIXEL)
-    amplitude = step * np.sqrt(phase_spectrum(np.maximum(KAPPA, step), WAVELENGTH))
-    amplitude[0, 0] = 0
-    return amplitude
 
 
 def random_profile(random: np.random.Generator) -> tuple[Array, Array]:
@@ -80,23 +69,16 @@ def simulate(seed: int) -> Array:
     """The indices that are measured, and those of first-order theory: (2, index)."""
     random = np.random.default_rng([20, seed])
     distances, integrals = random_profile(random)
-    chirp = KAPPA**2 / (2 * K)
-    hops = [np.exp(-1j * chirp * hop).astype(np.complex64) for hop in -np.diff(distances, append=0)]
-    responses = [2 * np.sin(chirp * distance).astype(np.float32) for distance in distances]
-
-    spectra = np.zeros((2, SIZE, SIZE))
-    for _ in range(SCREENS_EACH):
-        field = np.ones((SIZE, SIZE), np.complex64)
-        first_order = np.zeros((SIZE, SIZE), np.complex64)
-        for integral, hop, response in zip(integrals, hops, responses, strict=True):
-            white = fft.fft2(random.standard_normal((SIZE, SIZE), np.float32)) / SIZE
-            phase = white * (screen_amplitude() * np.sqrt(integral)).astype(np.float32)
-            screen = fft.ifft2(phase, norm="forward").real
-            field = fft.ifft2(fft.fft2(field * (np.cos(screen) + 1j * np.sin(screen))) * hop)
-            first_order += phase * response
-        intensity = fft.fft2(np.abs(field) ** 2, norm="forward")
-        spectra += np.abs([intensity, first_order]) ** 2
-    return spectra.reshape(2, -1) @ filters().T / SCREENS_EACH
+    screens = plane_wave_screens(distances, integrals, GRID, WAVELENGTH)
+    phases = [unpaired(pair) for pair in screens.draw(random, PAIRS_EACH)]
+    spectra = split_step(np.ones((1, *KAPPA.shape)), phases, screens.frame.hops, GRID, WAVELENGTH)
+    measured = fft.fft2(np.abs(fft.ifft2(spectra[:, 0], norm="forward")) ** 2, norm="forward")
+    first_order = sum(
+        fft.fft2(phase, norm="forward") * 2 * diffraction(KAPPA, distance, WAVELENGTH).imag
+        for phase, distance in zip(phases, distances, strict=True)
+    )
+    powers = np.mean(np.abs([measured, first_order]) ** 2, axis=1)
+    return powers.reshape(2, -1) @ filters().T
 
 
 def fit(measured: Array, linear: Array) -> Array:

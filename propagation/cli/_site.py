@@ -3,10 +3,10 @@
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
+from propagation._bars import progress
 from propagation._errors import InputError
 from propagation.cli import _arguments as arguments
 from propagation.cli import _profile
-from propagation.cli._progress import progress
 from propagation.cli._site_map import run_map
 from propagation.cli._site_place import exports_ini, run_place
 

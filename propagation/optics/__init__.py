@@ -32,5 +32,6 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "SpatialFilter",
             "weighting_function",
         ],
+        "waves": ["Estimate", "Realisation", "Simulation", "simulate"],
     },
 )

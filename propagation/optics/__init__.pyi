@@ -29,3 +29,7 @@ from .scintillation import LineFilter as LineFilter
 from .scintillation import RadialFilter as RadialFilter
 from .scintillation import SpatialFilter as SpatialFilter
 from .scintillation import weighting_function as weighting_function
+from .waves import Estimate as Estimate
+from .waves import Realisation as Realisation
+from .waves import Simulation as Simulation
+from .waves import simulate as simulate

@@ -10,6 +10,7 @@ import numpy as np
 
 from propagation._checks import angular_frequency, common_shape
 from propagation._errors import Argument, InputError, choose
+from propagation.constants import SPEED_OF_LIGHT
 from propagation.optics import _kolmogorov as kolmogorov
 from propagation.optics._closed_forms import (
     r0_from_cn2_integral,
@@ -39,9 +40,6 @@ _SUMMARY_UNITS = {
     "theta0_at_source": u.rad,
 }
 """The single-number effects, in the order of a summary."""
-
-_SPEED_OF_LIGHT = 299_792_458.0
-"""In m/s."""
 
 
 def effects(
@@ -265,7 +263,7 @@ class Effects(ReceiverEffects):
         self._refuse_star("point_ahead")
         if self._slew is None:
             raise InputError("point_ahead needs ", Argument("slew"))
-        angle = 2 * self._slew.rate * self.path._length / _SPEED_OF_LIGHT
+        angle = 2 * self._slew.rate * self.path._length / SPEED_OF_LIGHT
         return np.where(np.broadcast_to(self.path._usable, self.shape), angle, np.nan) << u.rad
 
     # Imaging

@@ -8,6 +8,7 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
+from propagation._batch import Member
 from propagation._checks import common_shape, frozen
 from propagation._errors import Argument, InputError, RangeWarning, choose, warn
 from propagation._flags import MISSING_INPUT, Flag, add_flag, merge_flags, no_flags
@@ -22,7 +23,7 @@ from propagation.optics._slew import Slew, SlewedIntegral
 from propagation.optics._spectrum import Scales
 from propagation.optics._weights import Nodes, Weights
 from propagation.profiles import Profile, Wind
-from propagation.profiles.terms import as_profile, as_wind, diverges_at_ground, terms_of
+from propagation.profiles.terms import as_profile, as_wind, diverges_at_ground, member_of, terms_of
 from propagation.units import Array, Kind, Quantity, QuantityLike, Shape, kinds, to_si
 
 MOMENT_OF = {
@@ -46,14 +47,14 @@ _TOGETHER = ("r0", "theta0", "kolmogorov_rytov")
 _ALWAYS = ("r0", "theta0", "rytov_variance")
 """The path integrals that `flag` answers for, with or without a wind."""
 
-_PLANE_INDEX_HOLDS = 0.5
-"""The Rytov variance above which the formula for a plane wave's index is known to be low."""
-_SPHERICAL_INDEX_HOLDS = 0.5
+_PLANE_INDEX_HOLDS = 0.3
+"""The Rytov variance above which the formula for a plane wave's index can be 10% low."""
+_SPHERICAL_INDEX_HOLDS = 0.45
 """The same for a spherical wave."""
 _STRONG_SCINTILLATION = Flag(
     "strong-scintillation",
-    "the formula for the scintillation index can give as little as half of the simulated value "
-    "here, and simulation gives the right one",
+    "the formula for the scintillation index is low here, by 10% up to a factor of 3; simulation "
+    "gives the right one",
 )
 
 _SPACE = 100e3
@@ -229,7 +230,7 @@ class PathIntegrals:
             if not self.path.is_star and (upper_end > _SPACE).any():
                 warn(
                     f"an end of the path is above {_SPACE / 1e3:g} km, but tau0 and the Greenwood "
-                    "frequency count the wind alone; give `effects` the line's angular rate, such as ",
+                    "frequency, and any fade rate, count the wind alone; give the line's angular rate, such as ",
                     Argument("slew", "13.8mrad/s"),
                     " for a low orbit overhead, or ",
                     Argument("slew", "0"),
@@ -249,6 +250,27 @@ class PathIntegrals:
         if name == "theta0_at_source" and self.wave == "spherical":
             return "r0"
         return name
+
+    def _check_motion(self) -> None:
+        """Refuse fades in time where nothing moves, and note any motion that is left out."""
+        if not self.has_wind:
+            raise InputError("fades in time need the air to move; give ", Argument("wind"))
+        _ = self._speed_moment
+
+    def _member(self, member: Member) -> "PathIntegrals":
+        """Those of one member of a batch that this one broadcasts to."""
+        slew = self._slew
+        return PathIntegrals(
+            member_of(self.profile, member),
+            Path(self.path._line.member(member)),
+            member(self._wavelength) * u.m,
+            wave=self.wave,
+            wind=member_of(self.wind, member) if self.wind else None,
+            inner_scale=self._scales.inner,
+            outer_scale=self._scales.outer,
+            slew=member(slew.rate) * kinds.slew.unit if slew else None,
+            slew_angle=member(slew.angle) * u.rad if slew else 0,
+        )
 
     def _weights_of(self, name: str) -> tuple[tuple[str, ...], Weights]:
         """The weights of a path integral, and the names of all the integrals that they give."""

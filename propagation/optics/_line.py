@@ -1,12 +1,12 @@
 """What a `Path` needs from its geometry, whatever the ground is like. All is in plain SI."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from propagation._batch import Rows
+from propagation._batch import Member, Rows
 from propagation.optics._geometry import Legs, height_of
 from propagation.units import Array, Shape
 
@@ -75,6 +75,15 @@ class Line(ABC):
     def is_star(self) -> bool:
         """Whether the source is at infinity."""
         return self.length.ndim == 0 and bool(np.isinf(self.length))
+
+    def member(self, member: Member) -> Self:
+        """One line of the batch."""
+        picked: dict[str, Any] = {
+            field.name: member(getattr(self, field.name), field.metadata.get("own_axes", 0))
+            for field in fields(self)
+            if isinstance(getattr(self, field.name), np.ndarray)
+        }
+        return replace(self, **picked)
 
     def extremes(self) -> Array:
         """Along a first axis: the lowest height, the distance to it, and the greatest height."""

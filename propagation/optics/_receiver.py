@@ -191,7 +191,7 @@ class ReceiverEffects(PathIntegrals):
         """The dimensionless variance of I/⟨I⟩ at a point, weak or saturated (Andrews and Phillips).
 
         It is their formula of `rytov_variance`, with or without an inner or an outer scale. Past
-        weak scintillation it can be as little as half of the simulated value, and `flag` then has
+        weak scintillation it can be as little as a third of the simulated value, and `flag` then has
         the code "strong-scintillation".
         """
         spherical = self.wave == "spherical"

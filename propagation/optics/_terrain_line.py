@@ -1,6 +1,6 @@
 """Lines of sight over a section of terrain."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -31,9 +31,9 @@ def check_section(distance: Array, elevation: Array) -> None:
 class TerrainLine(Line):
     """Over each step of the section, the level is the parabola through its ends and its middle."""
 
-    along: Array
+    along: Array = field(metadata={"own_axes": 1})
     """The distance of each point along the surface, from the receiver."""
-    ground: Array
+    ground: Array = field(metadata={"own_axes": 1})
     """The elevation of each point."""
     altitude: Array
     """Of the receiver, above sea level."""

@@ -5,15 +5,15 @@ them through underscore methods, which take `Rows`. A subclass may define `_kind
 `_breaks` or `_cuts` instead, so those five keep their names and meanings.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias, TypeVar
 
 import astropy.units as u
 import numpy as np
 
-from propagation._batch import Rows
+from propagation._batch import Member, Rows
 from propagation._checks import common_shape, frozen
 from propagation._errors import InputError
 from propagation._spelling import brief
@@ -306,13 +306,17 @@ class Model:
         Profile or Wind
             One of the same class: a single one for an int, and a batch for an array.
         """
+        return self._picked(lambda shape: rows if shape[0] > 1 else np.zeros_like(rows))
+
+    def _picked(self, index_for: Callable[[Shape], Any]) -> Self:
+        """The model with each batched field indexed as a function of its batch's shape says."""
         changes: dict[str, Any] = {}
         for field in fields(self):
             value = getattr(self, field.name)
             if isinstance(value, Model):
-                changes[field.name] = value.take(rows)
-            elif field.name in self._parameters() and self._batch_shape_of(field.name):
-                changes[field.name] = value[rows if len(value) > 1 else np.zeros_like(rows)]
+                changes[field.name] = value._picked(index_for)
+            elif field.name in self._parameters() and (shape := self._batch_shape_of(field.name)):
+                changes[field.name] = value[index_for(shape)]
         return replace(self, **changes)
 
     @property
@@ -330,6 +334,14 @@ class Model:
             return False
         names = [field.name for field in fields(self) if field.compare]
         return all(_same(getattr(self, name), getattr(other, name)) for name in names)
+
+
+SomeModel = TypeVar("SomeModel", bound=Model)
+
+
+def member_of(model: SomeModel, member: Member) -> SomeModel:
+    """The single profile or wind of one member of a batch that the model broadcasts to."""
+    return model._picked(member.index_for)
 
 
 def _same(first: object, second: object) -> bool:

@@ -1,4 +1,5 @@
-from propagation.cli._progress import print_note, progress
+from propagation._bars import progress
+from propagation.cli._progress import print_note
 
 
 def test_a_quick_run_shows_no_bar(capsys):
@@ -9,7 +10,7 @@ def test_a_quick_run_shows_no_bar(capsys):
 
 
 def test_a_slow_run_shows_one_on_standard_error(capsys, monkeypatch):
-    monkeypatch.setattr("propagation.cli._progress.BAR_DELAY", -1)
+    monkeypatch.setattr("propagation._bars.BAR_DELAY", -1)
     with progress("files") as advance:
         advance(0.25)
         print_note("note: a word")

@@ -9,7 +9,7 @@ import numpy as np
 
 from propagation._errors import InputError
 from propagation._roots import rising_root
-from propagation.optics.imaging._haze import transmission, warn_if_above_haze
+from propagation.optics._extinction import transmission, warn_if_above_haze
 from propagation.optics.imaging._image import Image
 from propagation.optics.imaging._target import Target
 from propagation.units import Array

@@ -4,7 +4,7 @@ import numpy as np
 
 from propagation._checks import single
 from propagation._errors import InputError
-from propagation.optics.imaging._haze import transmission
+from propagation.optics._extinction import transmission
 from propagation.optics.imaging._image import Image
 from propagation.units import Array, QuantityLike, kinds, to_si
 

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from astropy.constants import c as speed_of_light
 
 from propagation._errors import InputError
+from propagation.constants import SPEED_OF_LIGHT
 from propagation.units import Array
 
 _DEFAULT_STEPS = 60
@@ -46,7 +46,7 @@ class Sighting(NamedTuple):
     @property
     def point_ahead(self) -> Array:
         """The angle between the light that arrives and the light that must be sent."""
-        return 2 * self._across(self.inertial_velocity) / speed_of_light.value
+        return 2 * self._across(self.inertial_velocity) / SPEED_OF_LIGHT
 
     def _across(self, velocity: Array) -> Array:
         """The speed at right angles to the line of sight."""

@@ -12,6 +12,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "as_profile",
             "as_wind",
             "is_built_in",
+            "member_of",
             "required_fields",
             "saved_class",
             "saved_name",

@@ -1,0 +1,121 @@
+"""The main run, which counts the received power until its statistics are precise."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from propagation.constants import PER_DECIBEL
+from propagation.optics.waves._estimate import Estimate, jackknife
+from propagation.optics.waves._levels import at_share, shares
+from propagation.optics.waves._running import Effort
+from propagation.optics.waves._sampler import Sampler
+from propagation.optics.waves._tally import Counted, Tally, count
+from propagation.units import Array
+
+USUAL_PROBABILITY = 1e-3
+DECIBELS_FOR_PRECISION = 12.5
+"""A margin's error in dB may be this times the precision: 0.25 dB at 2%."""
+ROUNDING = 1e-10
+"""An index below this is lost in the rounding of single precision."""
+_POWER = 0
+"""The main run's own random numbers."""
+
+
+class Outcome(NamedTuple):
+    """What a link takes from a simulation."""
+
+    mean: float
+    """The power over that in a vacuum."""
+    received_index: float
+    on_axis_index: float
+    levels: Array
+    """ln(power / its mean) at each of `DEVIATES`."""
+    reach: float
+    """The least share of the time that is not extrapolated."""
+    margin_error: float
+    """The standard error of a margin, as a share of it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Statistics:
+    """Those of a tally as it stands, which must not then be added to."""
+
+    tally: Tally
+    probability: float
+    """That of the margin whose precision is judged."""
+
+    @cached_property
+    def first_known(self) -> int:
+        """The index in `DEVIATES` of the least share of the time that the samples reach."""
+        return self.tally.first_known()
+
+    @property
+    def reach(self) -> float:
+        """That share of the time."""
+        return float(shares()[self.first_known])
+
+    @cached_property
+    def levels(self) -> Array:
+        """ln(power / its mean) at each of `DEVIATES`, with a first axis for the jackknife."""
+        return self.tally.levels(self.first_known)
+
+    def mean(self, on_axis: bool = False) -> Array:
+        """The mean power over that in a vacuum, with a first axis for the jackknife."""
+        return self.tally.mean_and_index(on_axis)[0]
+
+    def index(self, on_axis: bool = False) -> Estimate:
+        """The variance of the power over its mean squared."""
+        return jackknife(self.tally.mean_and_index(on_axis)[1])
+
+    def for_each(self, argument: Array) -> Array:
+        """`levels`, shaped to broadcast against an argument."""
+        return np.expand_dims(self.levels, tuple(range(1, 1 + argument.ndim)))
+
+    @property
+    def _judged_level(self) -> Estimate:
+        return jackknife(at_share(self.levels, np.asarray(self.probability)))
+
+    @property
+    def outcome(self) -> Outcome:
+        """The values alone."""
+        level = self._judged_level
+        return Outcome(
+            mean=float(self.mean()[0]),
+            received_index=float(self.index().value),
+            on_axis_index=float(self.index(on_axis=True).value),
+            levels=self.levels[0].copy(),
+            reach=self.reach,
+            margin_error=float(level.error / max(abs(level.value), 1e-12)),
+        )
+
+    @property
+    def precision(self) -> float:
+        """The precision that has been reached: that of the worst of the statistics."""
+
+        def relative(estimate: Estimate) -> float:
+            return float(estimate.error / max(estimate.value, 100 * ROUNDING))
+
+        return max(
+            relative(self.index()),
+            relative(self.index(on_axis=True)) / 2,
+            relative(jackknife(self.mean())) * 2,
+            float(self._judged_level.error) / PER_DECIBEL / DECIBELS_FOR_PRECISION,
+        )
+
+
+def run_statistics(sampler: Sampler, effort: Effort, probability: float) -> Statistics:
+    """Run until the mean, the index and the margin at a probability are precise enough."""
+    tally = Tally()
+
+    def batch(number: int) -> Counted:
+        return count(sampler.batch(effort.random(_POWER, number)))
+
+    def shortfall() -> float:
+        so_far = Statistics(tally, probability)
+        # The reach falls in step with the count of samples, as a variance does.
+        return max(so_far.precision / effort.precision, np.sqrt(so_far.reach / probability))
+
+    effort.run(sampler, batch, tally.add, shortfall)
+    return Statistics(tally, probability)
