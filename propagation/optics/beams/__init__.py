@@ -8,6 +8,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_beam": ["Beam"],
         "_coupling": ["single_mode_coupling"],
         "_distributions": ["FADE_MODELS"],
+        "_fades": ["METHODS"],
         "_fading": ["Fading"],
         "_link": ["Link", "gaussian_intensity"],
     },

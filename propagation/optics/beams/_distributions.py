@@ -4,7 +4,7 @@ Power is the product of two factors of mean 1, from large eddies and from small 
 `small` are each ln(1 + that factor's variance), and a level is ln(power / its mean).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,18 +47,37 @@ def _gamma_shape(log_variance: Array) -> Array:
     return 1 / np.expm1(np.maximum(log_variance, 1e-10))
 
 
-def _gamma_gamma_share(level: Array, large: Array, small: Array) -> Array:
-    """The wider factor's distribution, averaged over the logarithm of the narrower factor."""
-    from scipy.special import gammainc, gammaincinv
+def _gamma_nodes(shape: Array) -> Iterator[tuple[Array, Array]]:
+    """Even steps in the logarithm of a gamma factor of mean 1, each with its density there."""
+    from scipy.special import gammaincinv
 
-    wide, narrow = _gamma_shape(np.maximum(large, small)), _gamma_shape(np.minimum(large, small))
-    # The narrower factor is all but never outside these bounds.
-    lowest = np.log(np.maximum(gammaincinv(narrow, _NEGLIGIBLE_TAIL) / narrow, 1e-60))
-    highest = np.log1p(9 / np.sqrt(narrow) + 30 / narrow)
-    total, below = 0.0, 0.0
+    # The factor is all but never outside these bounds.
+    lowest = np.log(np.maximum(gammaincinv(shape, _NEGLIGIBLE_TAIL) / shape, 1e-60))
+    highest = np.log1p(9 / np.sqrt(shape) + 30 / shape)
     for fraction in np.linspace(0, 1, _NODES):
         log_factor = lowest + fraction * (highest - lowest)
-        density = np.exp(narrow * (log_factor - np.expm1(log_factor)))
+        yield log_factor, np.exp(shape * (log_factor - np.expm1(log_factor)))
+
+
+def gamma_gamma_mean(function: Callable[[Array], Array], large: Array, small: Array) -> Array:
+    """The mean of a function of the level, over both factors."""
+    inner = list(_gamma_nodes(_gamma_shape(small)))
+    total, weighted = np.zeros(()), np.zeros(())
+    for log_large, density in _gamma_nodes(_gamma_shape(large)):
+        total = total + density
+        weighted = weighted + density * sum(
+            weight * function(log_large + log_small) for log_small, weight in inner
+        )
+    return weighted / (total * sum(weight for _, weight in inner))
+
+
+def _gamma_gamma_share(level: Array, large: Array, small: Array) -> Array:
+    """The wider factor's distribution, averaged over the logarithm of the narrower factor."""
+    from scipy.special import gammainc
+
+    wide, narrow = _gamma_shape(np.maximum(large, small)), _gamma_shape(np.minimum(large, small))
+    total, below = np.zeros(()), np.zeros(())
+    for log_factor, density in _gamma_nodes(narrow):
         total = total + density
         below = below + density * gammainc(wide, wide * np.exp(level - log_factor))
     steady = large + small < _NEARLY_STEADY

@@ -3,7 +3,7 @@ import math
 import astropy.units as u
 import numpy as np
 import pytest
-from scipy import fft, stats
+from scipy import stats
 from scipy.integrate import quad
 from scipy.special import gamma, kv
 
@@ -35,7 +35,7 @@ def test_wide_and_narrow_beams_are_plane_and_spherical_waves(path, radius, wave)
 def test_the_limits_hold_in_saturation_too(radius, wave):
     strong = profiles.Constant(2e-13)
     close(
-        Beam(radius, 1e-6).through(strong, LEVEL).scintillation_index,
+        Beam(radius, 1e-6).through(strong, LEVEL, method="formula").scintillation_index,
         pr.effects(strong, LEVEL, 1e-6, wave=wave).scintillation_index,
         1e-4,
     )
@@ -59,50 +59,6 @@ def test_spread_and_wander_in_closed_form():
     )
 
 
-def simulate(radius, cn2, realisations, size=128, pixel=4e-3, screens=8, seed=0):
-    """Split-step over LEVEL: the mean radius, the index on the axis, and the centroid's wander.
-
-    Eddies too large for the grid only tilt the beam, so they are added as a random tilt.
-    """
-    random, step = np.random.default_rng(seed), 2000 / screens
-    axis, x = 2 * np.pi * fft.fftfreq(size, pixel), pixel * fft.fftfreq(size, 1 / size)
-    square, cell = axis[:, None] ** 2 + axis**2, axis[1]
-    strength = 2 * np.pi * K**2 * 0.0330054 * cn2 * step
-    amplitude = np.sqrt(strength * np.where(square > 0, square, np.inf) ** (-11 / 6)) * cell
-    # The tilt of a 5 cm spot in the whole spectrum, less that which the grid holds.
-    tilt = np.pi / 2 * gamma(1 / 6) * strength * (0.05**2 / 4) ** (-1 / 6)
-    tilt -= np.sum(amplitude**2 * axis**2 * np.exp(-square * 0.05**2 / 4))
-    half = np.exp(-0.25j * square * step / K)
-    start = np.exp(-(x[:, None] ** 2 + x**2) / radius**2)
-    centre, shift = [], []
-    for _ in range(realisations):
-        field = fft.fft2(start)
-        for _ in range(screens):
-            phase = fft.ifft2(fft.fft2(random.normal(size=(size, size))) * amplitude).real * size
-            slope = random.normal(0, np.sqrt(tilt), 2)
-            phase += slope[0] * x[:, None] + slope[1] * x
-            field = fft.fft2(fft.ifft2(field * half) * np.exp(1j * phase)) * half
-        light = np.abs(fft.ifft2(field)) ** 2
-        centre.append(light[0, 0])
-        shift.append(((light @ x).sum() ** 2 + (x @ light).sum() ** 2) / light.sum() ** 2)
-    return (
-        radius / np.sqrt(np.mean(centre)),
-        np.var(centre) / np.mean(centre) ** 2,
-        np.sqrt(np.mean(shift)),
-    )
-
-
-def compare(radius, cn2, realisations):
-    link = Beam(radius, 1e-6).through(profiles.Constant(cn2), LEVEL)
-    ours = link.long_term_radius.value, link.scintillation_index.value, link.wander.value
-    return np.array(ours), np.array(simulate(radius, cn2, realisations)), link.vacuum_radius.value
-
-
-def test_against_a_wave_optics_simulation():
-    ours, simulated, _ = compare(0.015, 1.5e-15, 700)
-    close(ours, simulated, 0.1)
-
-
 def test_fade_statistics():
     alpha, beta = 4.2, 1.9
     fading = Fading(np.log1p(np.array(1 / alpha)), np.log1p(np.array(1 / beta)))
@@ -123,17 +79,48 @@ def test_fade_statistics():
     close(fading.margin(1e-4, "log-normal").value, -10 * math.log10(normal.ppf(1e-4)), 1e-9)
 
 
-def test_still_air_never_fades_and_a_wandering_uplink_is_flagged():
-    fading = Beam(0.05, 1e-6).through(profiles.Constant(0), LEVEL, aperture=0.02).fading
-    assert fading.probability(1) == 0 and fading.margin(1e-6).value == 0
-    orbit = pr.Path.slant(receiver_height=5e5, source_height=0, length=5e5)
-    assert "wanders" in Beam(0.25, 1e-6).through(profiles.named("hv57"), orbit).flag
+def test_still_air_never_fades():
+    link = Beam(0.05, 1e-6).through(profiles.Constant(0), LEVEL, aperture=0.02, wind=5)
+    assert link.fading.probability(1) == 0 and link.fading.margin(1e-6).value == 0
+    assert link.fade_rate(1).value == 0 and link.fade_duration(1).value == 0
+    assert link.method == "formula" and not link.flag
 
 
-if __name__ == "__main__":
-    for radius in (0.005, 0.015, 0.03, 0.06):
-        ours, simulated, vacuum = compare(radius, 2e-15, 4000)
-        growth = (ours[0] - vacuum) / (simulated[0] - vacuum)
-        print(
-            f"{radius} m: radius, index, wander over the simulation's {(ours / simulated).round(3)}; growth {growth:.2f}"
-        )
+ORBIT = pr.Path.slant(receiver_height=5e5, source_height=0, length=5e5)
+
+
+@pytest.mark.parametrize(
+    ("beam", "profile", "path", "aperture", "code"),
+    [
+        (Beam(0.25, 1e-6), profiles.named("hv57"), ORBIT, 0, "beam-wander"),
+        (Beam(0.25, 1e-6, tracking=True), profiles.named("hv57") / 10, ORBIT, 0, "beam-break-up"),
+        (Beam(1e-3, 1e-6), profiles.Constant(1e-14), LEVEL, 0, "strong-scintillation"),
+        (Beam(0.03, 1e-6), profiles.Constant(1e-16), LEVEL, 0.05, "beam-captured"),
+        # The aperture is wider than the beam would be in a vacuum, but not than it is.
+        (Beam(0.15, 1e-6, focus=2000), profiles.Constant(1e-14), LEVEL, 0.006, "beam-wander"),
+    ],
+)
+def test_formulas_past_their_limits_give_one_reason(beam, profile, path, aperture, code):
+    assert beam.through(profile, path, aperture=aperture, method="formula").flag.codes == (code,)
+
+
+def test_the_scales_enter_the_beams_integrals():
+    scales = {"inner_scale": 0.01, "outer_scale": 3}
+    weak = profiles.Constant(1e-17)
+    link = Beam(0.03, 1e-6).through(weak, LEVEL, **scales)
+    growth = 1 + 2j * 2000 / (K * 0.03**2)
+    s, kappa = np.linspace(0, 2000, 401)[:, None], np.geomspace(1e-3, 1e4, 6000)
+    x = kappa * 0.01 / 3.3
+    hill = (1 + 1.802 * x - 0.254 * x ** (7 / 6)) * np.exp(-(x**2))
+    spectrum = 0.0330054e-17 * (kappa**2 + (2 * np.pi / 3) ** 2) ** (-11 / 6) * hill
+
+    def integral(weight):
+        return 4 * np.pi**2 * np.trapezoid(np.trapezoid(kappa * spectrum * weight, kappa), s[:, 0])
+
+    at_layer = 1 + (growth - 1) * (1 - s / 2000)
+    response = np.exp(-0.5j * at_layer / growth * s * kappa**2 / K)
+    close(link.rytov_variance, integral(4 * K**2 * response.imag**2), 5e-3)
+    wander = integral((s * kappa) ** 2 * np.exp(-(np.abs(kappa * 0.03 * at_layer) ** 2) / 4))
+    close(link.wander**2, wander, 5e-3)
+    spreading = (link.long_term_radius / link.vacuum_radius) ** 2 - 1
+    close(spreading, integral(K**2 * (1 - np.abs(response) ** 2)), 5e-3)

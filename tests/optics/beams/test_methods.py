@@ -1,0 +1,120 @@
+"""Which rows are simulated, and how a batch shares a few simulations."""
+
+import astropy.units as u
+import numpy as np
+import pytest
+
+import propagation as pr
+from propagation import profiles
+from propagation.optics import Beam
+from propagation.optics.beams._kriging import kriging_weights
+from tests.checks import close
+from tests.optics.beams.survey import compare, random_link
+from tests.optics.waves.cases import HV, WAVELENGTH, level, simulate, uplink
+
+BEAM = Beam(0.05, WAVELENGTH)
+
+
+@pytest.mark.parametrize("seed", [2, 5, 16, 21, 24, 25, 26, 29])
+@pytest.mark.filterwarnings("ignore::propagation.RangeWarning")
+def test_where_auto_takes_the_formulas_they_are_near_the_simulation(seed):
+    trusted, *ratios, shallow, deep = compare(seed, rytov_variances=(0.08, 0.149))
+    if trusted:
+        close(ratios, 1, 0.1)
+        assert max(abs(shallow), abs(deep)) < 1
+    beam, profile, path, others = random_link(seed, rytov_variances=(0.08, 0.149))
+    assert beam.through(profile, path, **others).method == ("formula" if trusted else "simulation")
+
+
+def test_an_uplink_is_simulated_and_fades_deeper_as_it_widens():
+    link = Beam([0.02, 0.05, 0.1], WAVELENGTH).through(HV, uplink(), progress=False)
+    assert link.method.tolist() == ["simulation"] * 3 and link.flag.tolist() == [""] * 3
+    assert np.abs(link.fading.margin(1e-3).value - [4.3, 18.4, 33.8]).max() < 1.5
+    close(link.scintillation_index, [0.0627, 0.187, 0.693], 0.1)
+    close(link.fading.index, link.scintillation_index, 1e-9)
+    # The closed forms are still at hand, with the simulated index.
+    variance = np.log1p(link.fading.index.value)
+    close(link.fading.margin(0.5, "log-normal"), variance / 2 * 4.342945 * u.dB, 1e-6)
+
+
+def test_radius_aperture_profile_and_path_broadcast():
+    radius, aperture = np.array([0.002, 0.003])[:, None, None], np.array([0, 0.01])[:, None]
+    cn2, length = np.array([1e-16, np.nan, 2e-14]), np.array([1500, 1000, 2000])
+    arguments = {"wind": 5, "inner_scale": 0.01, "precision": 0.1, "progress": False}
+    link = Beam(radius, WAVELENGTH).through(
+        profiles.Constant(cn2), level(length), aperture=aperture, **arguments
+    )
+    assert link.shape == (2, 2, 3) and link.method[1, 0].tolist() == [
+        "formula",
+        "formula",
+        "simulation",
+    ]
+    assert (
+        np.isnan(link.mean_loss[..., 1]).all()
+        and pr.has_flag(link.flag[..., 1], "missing-input").all()
+    )
+    with pytest.raises(pr.InputError, match="no one simulation"):
+        _ = link.simulation
+    for i, j, k in ((0, 1, 0), (1, 0, 2)):
+        one = Beam(radius[i, 0, 0], WAVELENGTH).through(
+            profiles.Constant(cn2[k]), level(length[k]), aperture=aperture[j, 0], **arguments
+        )
+        close(link.total_loss(0.05)[i, j, k], one.total_loss(0.05), 1e-6)
+        close(link._formulas.integrals.frequency[i, j, k], one._formulas.integrals.frequency, 1e-6)
+
+
+def test_a_member_of_a_batch_over_terrain_is_the_same_link():
+    ground, profile = np.array([[0, -20, 5], [0, 3, 40]]), profiles.PowerLaw(1e-13, 2, -4 / 3)
+    paths, path = (pr.Path.over_terrain([0, 700, 2000], each, 5, 5) for each in (ground, ground[1]))
+    both, one = (
+        BEAM.through(profile, each, precision=0.1, progress=False) for each in (paths, path)
+    )
+    close(both.fading.margin(0.1)[1], one.fading.margin(0.1), 1e-6)
+
+
+def test_many_rows_interpolate_among_a_few_simulations():
+    random = np.random.default_rng(5)
+    wind, ground = random.uniform(10, 35, 400), 10 ** random.uniform(-15.5, -13, 400)
+    link = BEAM.through(profiles.HufnagelValley(wind, ground), uplink(), progress=False)
+    assert 3 <= np.count_nonzero(link.method == "simulation") <= 24
+    margins, among = link.fading.margin([[1e-2], [1e-3]]).value, link.method == "interpolation"
+    for row in np.flatnonzero(among)[:5].tolist():
+        direct = simulate(
+            profiles.HufnagelValley(wind[row], ground[row]), uplink(), beam_radius=0.05, seed=row
+        )
+        assert np.abs(margins[:, row] - direct.margin([1e-2, 1e-3]).value.value).max() < 1.5
+        close(link.fading.index[row], direct.index.value, 0.1)
+
+
+def test_kriging_follows_a_smooth_function_and_knows_where_it_cannot():
+    known, wanted = np.linspace(0, 10, 8)[:, None], np.array([[0.7], [5.0], [30.0]])
+    weights, doubt = kriging_weights(known, np.full(8, 1e-3), wanted)
+    values = np.log1p(np.exp(known[:, 0] / 2 - 2))
+    logarithms = values.mean() + weights @ (values - values.mean())
+    close(np.exp(logarithms[:2]), 1 + np.exp([-1.65, 0.5]), 0.01)
+    assert doubt[:2].max() < 0.03 and doubt[2] > 0.5
+
+
+def test_past_the_limit_auto_falls_back_and_says_so():
+    fierce = profiles.Constant(3e-12)
+    link = BEAM.through(fierce, level())
+    assert link.method == "formula" and "beyond-simulation" in link.flag.codes
+    with pytest.raises(pr.InputError, match="its limit is 2048"):
+        _ = BEAM.through(fierce, level(), method="simulation").fading
+    batch = BEAM.through(
+        profiles.Constant(np.geomspace(3e-12, 1e-11, 30)), level(), method="simulation"
+    )
+    assert pr.has_flag(batch.flag, "beyond-simulation").all()
+
+
+def test_a_rough_simulation_is_flagged(monkeypatch):
+    monkeypatch.setattr("propagation.optics.waves._running._USUAL_WORK", 1)
+    assert Beam(0.15, WAVELENGTH, tracking=True).through(HV, uplink()).flag.codes == ("imprecise",)
+
+
+def test_a_probability_beyond_the_samples_is_extrapolated():
+    fading = BEAM.through(HV, uplink(), progress=False).fading
+    with pytest.warns(pr.RangeWarning, match="extrapolated"):
+        assert fading.margin(1e-9) > fading.margin(fading.reach)
+    with pytest.warns(pr.RangeWarning, match="extrapolated"):
+        assert fading.probability(80) < fading.reach
