@@ -7,7 +7,7 @@ import astropy.units as u
 import numpy as np
 
 import propagation as pr
-from propagation import air, io, profiles, studies
+from propagation import air, io, plots, profiles, studies
 from propagation.cli import main
 
 PICTURES = {
@@ -15,6 +15,8 @@ PICTURES = {
     "--latitude 32.4deg --longitude=-106.37deg --elevation 1230m",
     "effects": "effects --profile hv57 --wind bufton --wavelength 500nm --zenith 30deg",
     "camera": "sensor examples/ground-camera.toml --map",
+    "pass": "sensor examples/pass.toml",
+    "uplink": "sensor examples/uplink.toml",
     "invert": "invert examples/mass-night.csv --instrument mass",
     "night": "night --geostrophic-wind 10m/s",
     "scintillometer": "scintillometer examples/scintillometer.csv --length 1km --aperture 15cm "
@@ -78,7 +80,16 @@ def scintillometer_day(random: np.random.Generator, count: int = 48) -> None:
     save("examples/scintillometer.csv", "a 15 cm aperture over 1 km, 10 m above grass.", columns)
 
 
+def speckle() -> None:
+    path = pr.Path.slant(receiver_height=10, source_height=10, length=2 * u.km)
+    simulation = pr.simulate(
+        profiles.Constant(1e-13), path, 1550 * u.nm, beam_radius=0.025, aperture=0.05, wind=5
+    )
+    plots.simulation_figure(simulation).savefig("docs/pictures/speckle.png", dpi=90)
+
+
 if __name__ == "__main__":
+    speckle()
     mass_night(np.random.default_rng(1))
     scintillometer_day(np.random.default_rng(2))
     for name, line in PICTURES.items():

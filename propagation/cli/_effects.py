@@ -1,7 +1,7 @@
 """The command `effects`."""
 
 from argparse import ArgumentParser, Namespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from propagation._errors import warn
 from propagation.cli import _arguments as arguments
@@ -10,6 +10,8 @@ from propagation.cli._profile import add_profile_arguments, series_from
 if TYPE_CHECKING:
     from propagation.optics import Effects
     from propagation.studies import ProfileSeries
+
+_OF_SIMULATION = ("fade_probability", "fade_depth", "precision", "seed")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -27,6 +29,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     ).add_argument
     add("--inner-scale", metavar="l0", help="of Hill's spectrum, such as 5mm; default none")
     add("--outer-scale", metavar="L0", help="of von Karman's, such as 25m; default infinite")
+    add = parser.add_argument_group("wave optics").add_argument
+    add("--simulate", action="store_true", help="simulate the scintillation index, and the fades")
+    add("--fade-probability", metavar="P", help="of the fade margin; default 1e-3")
+    add("--fade-depth", metavar="DEPTH", help="of the fades that are counted; default 3dB")
+    add("--precision", metavar="SHARE", help="the index's relative standard error; default 0.02")
+    add("--seed", type=int, metavar="N", help="default 0")
     arguments.add_table_arguments(parser)
     arguments.add_output_arguments(parser)
 
@@ -51,7 +59,7 @@ def _report_batch(options: Namespace, fx: "Effects", series: "ProfileSeries") ->
     from propagation.cli import _report as report
     from propagation.studies import effects_table
 
-    table = effects_table(fx, series, aperture=options.aperture)
+    table = effects_table(fx, series, aperture=options.aperture, simulate=_simulation(options))
     _note_top(fx, series)
     report.save(options, table, lambda plots: plots.effects_figure(fx, options.aperture))
     report.note_flags(table["flag"])
@@ -65,12 +73,11 @@ def _report_batch(options: Namespace, fx: "Effects", series: "ProfileSeries") ->
 def _report_single(options: Namespace, fx: "Effects", series: "ProfileSeries") -> None:
     from propagation._flags import without_codes
     from propagation.cli import _report as report
-    from propagation.studies import effects_table
-    from propagation.studies.records import flagged_effects
+    from propagation.studies.records import flagged_effects, series_table
 
+    values, flags = flagged_effects(fx, series, options.aperture, _simulation(options))
     # Loading astropy's tables takes longer than a single result does.
-    table = effects_table(fx, series, aperture=options.aperture) if options.output else None
-    values, flags = flagged_effects(fx, series, options.aperture)
+    table = series_table(series, (), values, flags, fx.settings) if options.output else None
     time = {} if series.time is None else {"time": series.time}
     results = {**time, **series.columns, **values}
     _note_top(fx, series)
@@ -82,6 +89,14 @@ def _report_single(options: Namespace, fx: "Effects", series: "ProfileSeries") -
     else:
         _print_heading(options, fx)
         report.print_values(results)
+
+
+def _simulation(options: Namespace) -> dict[str, Any] | bool:
+    """The settings of the simulation, or False if none is wanted."""
+    if options.simulate:
+        return arguments.given(options, *_OF_SIMULATION)
+    arguments.note_unused(options, "without --simulate", *_OF_SIMULATION)
+    return False
 
 
 def _leaves_profile(fx: "Effects") -> bool:

@@ -32,6 +32,8 @@ _READABLE_UNITS = {
     "r0_at_source": u.cm,
     "theta0_at_source": u.urad,
     "point_ahead": u.urad,
+    "divergence": u.urad,
+    "fade_duration": u.ms,
 }
 
 

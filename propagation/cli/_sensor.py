@@ -4,26 +4,46 @@ from argparse import ArgumentParser, Namespace
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
+from propagation._bars import progress
 from propagation._errors import InputError
 from propagation.cli import _arguments as arguments
-from propagation.cli._progress import progress
 
 if TYPE_CHECKING:
     from propagation._types import QTable
     from propagation.studies import Sensor
 
-OPTION_FOR = {"sensor": "plot"}
-"""Where Python is pointed to the figure of a sensor, the command has an option that draws it."""
+_THROUGH_PASS = (
+    *("elevation_angle", "point_ahead", "greenwood_frequency", "received_scintillation_index"),
+    *("fade_rate", "mean_loss", "total_loss", "received_power", "error_rate"),
+)
+_KEYS = {
+    "turbulence": ("inner_scale", "outer_scale", "wind"),
+    "path": ("slew", "slew_angle"),
+    "beam": ("divergence", "focus", "power", "receiver_aperture", "scale_height"),
+}
+OPTION_FOR = {
+    "sensor": "plot",
+    **{key: f"{section}.{key}" for section, keys in _KEYS.items() for key in keys},
+}
+"""An option draws the figure that Python is pointed to, and a link's arguments are keys of the file."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE.toml", help="see examples/ground-camera.toml and downlink.toml")
+    add(
+        "file",
+        metavar="FILE.toml",
+        help="see examples/ground-camera.toml, uplink.toml and pass.toml",
+    )
     add("--weather", metavar="FILE", help="in place of the study's own turbulence")
     add("--map", action="store_true", help="compute every line of sight over the elevation grid")
     add("--map-output", metavar="FILE", help="write that map as a table")
     add("--statistics", metavar="FILE", help="with weather: write percentiles by hour and month")
-    add("--picture", metavar="FILE", help="draw the scene as the camera shows it")
+    add(
+        "--picture",
+        metavar="FILE",
+        help="draw the scene as the camera shows it, or the speckled beam and its fades",
+    )
     arguments.add_output_arguments(parser)
 
 
@@ -34,15 +54,19 @@ def run(options: Namespace) -> None:
     sensor = io.read_sensor(options.file, weather=options.weather)
     _check_options(options, sensor)
     results: dict[str, Any] = sensor.summary()
+    if sensor.link is not None:
+        results["method"] = sensor.link.method
     if options.picture:
         report.save_figure(options.picture, lambda plots: plots.picture_figure(sensor))
 
-    with progress("weather") as advance:
+    with progress("pass" if sensor.satellite_pass else "weather") as advance:
         table = sensor.table(advance)
     table.meta["study"] = options.file
     availability, sight = None, None
     if sensor.weather is not None:
         availability = sensor.availability(table)
+    instants = table if sensor.satellite_pass is not None else None
+    if availability is not None or instants is not None:
         report.note_flags(table["flag"])
     if options.map or options.map_output:
         with progress("map") as advance:
@@ -53,9 +77,13 @@ def run(options: Namespace) -> None:
         io.write_table(availability, options.statistics)
     if sight is not None and options.map_output:
         io.write_table(sight.table(), options.map_output)
-    report.save(options, table, lambda plots: plots.sensor_figure(sensor, availability, sight))
+    report.save(
+        options, table, lambda plots: plots.sensor_figure(sensor, availability, sight, instants)
+    )
     if options.json:
-        report.print_json(results | _availability_columns(availability))
+        report.print_json(
+            results | _columns("availability", availability) | _columns("pass", instants)
+        )
     else:
         _print_study(options.file, sensor, results, table)
 
@@ -73,23 +101,43 @@ def _check_options(options: Namespace, sensor: "Sensor") -> None:
         raise InputError("--statistics needs weather: a [weather] section, or --weather FILE")
 
 
-def _availability_columns(availability: "QTable | None") -> dict[str, Any]:
-    if availability is None:
+def _columns(prefix: str, table: "QTable | None") -> dict[str, Any]:
+    if table is None:
         return {}
-    return {f"availability_{name}": availability[name] for name in availability.colnames}
+    return {f"{prefix}_{name}": table[name] for name in table.colnames}
 
 
 def _print_study(file: str, sensor: "Sensor", results: dict[str, Any], table: "QTable") -> None:
     from propagation.cli import _report as report
 
     print(file if sensor.weather is None else f"{file}, in median weather")
+    if sensor.satellite_pass is not None:
+        print(f"{sensor.satellite_pass.description}. At the peak:")
     print(sensor.path.description)
+    if sensor.link is not None:
+        _print_link_terms(sensor)
     report.print_values({name: value for name, value in results.items() if "_range" not in name})
     if sensor.target is not None:
         _print_ranges(results, float(sensor.probability))
     if sensor.weather is not None:
         print("Over the weather record:")
         report.print_percentiles(table)
+    if sensor.satellite_pass is not None:
+        print("Through the pass:")
+        report.print_percentiles(table, _THROUGH_PASS)
+
+
+def _print_link_terms(sensor: "Sensor") -> None:
+    """Say what the link's results are of, where their names cannot."""
+    from propagation.units import kinds, to_si
+
+    if sensor.path.terrain is None and sensor.path.source_height < sensor.path.receiver_height:
+        print("The beam goes up: at the lower end, read r0_at_source and theta0_at_source.")
+    share = to_si(sensor.fade_probability, "fade_probability", kinds.fade_probability)
+    depth = to_si(sensor.fade_depth, "fade_depth", kinds.fade_depth)
+    print(f"Margins are for {share:g} of the time, and fades are of {depth:g} dB below the mean.")
+    if not to_si(sensor.receiver_aperture, "receiver_aperture", kinds.receiver_aperture):
+        print("The receiver is a point, so losses are from the intensity on the axis in a vacuum.")
 
 
 def _print_ranges(results: dict[str, Any], probability: float) -> None:

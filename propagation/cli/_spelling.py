@@ -10,9 +10,12 @@ _RENAMED = {"columns": "column", "constants": "set", "r0": "scale_r0", "seeing":
 def as_option(argument: Argument, renamed: Mapping[str, str]) -> str:
     """Spell an argument as it is typed, such as `--set air_temperature=27degC`.
 
-    `renamed` gives a command's own option for an argument of another name.
+    `renamed` gives a command's own option for an argument of another name. One with a dot, such
+    as "path.slew", is a key in the command's file.
     """
     name = renamed.get(argument.name, _RENAMED.get(argument.name, argument.name))
+    if "." in name:
+        return name if argument.value is None else f'{name} = "{argument.value}"'
     option = name.replace("_", "-")
     if isinstance(argument.value, bool):
         return f"--{option}" if argument.value else f"--no-{option}"

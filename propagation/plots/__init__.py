@@ -8,6 +8,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_effects": ["effects_figure"],
         "_grid": ["grid_figure"],
         "_ground": ["scintillometer_figure", "thermometer_figure"],
+        "_link": ["simulation_figure"],
         "_night": ["night_figure"],
         "_sensor": ["picture_figure", "sensor_figure"],
         "_site": ["site_figure"],

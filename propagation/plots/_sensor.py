@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from propagation.optics import Image, Link
-from propagation.optics.beams import FADE_MODELS, gaussian_intensity
+from propagation.optics import Image
 from propagation.optics.imaging import METRICS, TASKS, display_from_brightness
+from propagation.plots import _link as link_panels
 from propagation.plots._style import CN2_LABEL, draw_groups, new_figure
 from propagation.studies import RangePerformance, Sensor, SightMap
 from propagation.studies.sensor import range_name
@@ -22,17 +22,19 @@ if TYPE_CHECKING:
 
 _TOP = 1.02
 """Of an axis that runs to 1, so that a curve along the top shows."""
-_RAREST_FADE = 1e-7
 _MAP_LABELS = {"effective_cn2": CN2_LABEL, "r0": "$r_0$ [m]"}
 
 
 def sensor_figure(
-    sensor: Sensor, availability: "QTable | None" = None, sight: SightMap | None = None
+    sensor: Sensor,
+    availability: "QTable | None" = None,
+    sight: SightMap | None = None,
+    instants: "QTable | None" = None,
 ) -> Figure:
     """Draw a sensor study, with panels for each part that it has.
 
-    A camera has its MTF, a target its probabilities against range, and a beam its fades and its
-    spread.
+    A camera has its MTF, a target its probabilities against range, and a beam its fades, its
+    spread and its budget. A satellite's pass adds the link against time.
 
     Parameters
     ----------
@@ -40,9 +42,11 @@ def sensor_figure(
         The study. With weather, these panels are for its row of median r0.
     availability : QTable, optional
         From `Sensor.availability`. It adds the spread of one result by hour and by month: the range
-        of recognition by Johnson's criteria, or else the fade margin, or else r0.
+        of recognition by Johnson's criteria, or else the total loss, or else r0.
     sight : SightMap, optional
         From `Sensor.sight_map`. It adds maps of the effective Cn² and of r0.
+    instants : QTable, optional
+        From `Sensor.by_instant`. For a study with a pass, it is computed if it is not given.
 
     Returns
     -------
@@ -50,6 +54,14 @@ def sensor_figure(
         The figure, which is neither shown nor saved.
     """
     drawers = _study_drawers(sensor)
+    if sensor.satellite_pass is not None:
+        table = sensor.by_instant() if instants is None else instants
+        of_pass = (
+            link_panels.draw_pass_losses,
+            link_panels.draw_pass_angles,
+            link_panels.draw_pass_rates,
+        )
+        drawers = [*(partial(draw, table=table) for draw in of_pass), *drawers]
     if availability is not None:
         draw_spread = partial(draw_groups, table=availability, name=_headline_result(sensor))
         groupings = [by for by in ("hour", "month") if by in availability["by"]]
@@ -58,6 +70,8 @@ def sensor_figure(
         drawers += [partial(_draw_map, sight=sight, name=name) for name in _MAP_LABELS]
 
     title = sensor.path.description
+    if sensor.satellite_pass is not None:
+        title = f"{sensor.satellite_pass.description}; the lower row is at the peak"
     if sensor.weather is not None:
         title += ", in median weather"
     columns = 2 if len(drawers) == 4 else min(len(drawers), 3)
@@ -75,13 +89,16 @@ def picture_figure(sensor: Sensor) -> Figure:
     Parameters
     ----------
     sensor : Sensor
-        A study with a camera, and with a target or a `picture_width`.
+        A study with a camera, and with a target or a `picture_width`. For one with a beam and no
+        camera, the figure is `simulation_figure` of its link.
 
     Returns
     -------
     matplotlib.figure.Figure
         The three pictures side by side, neither shown nor saved.
     """
+    if sensor.imager is None and sensor.link is not None:
+        return link_panels.simulation_figure(sensor.link.simulation)
     scene, still, blurred, distance = sensor.pictures()
     pictures = {"The scene": scene, "No turbulence": still, "With turbulence": blurred}
     figure, axes = new_figure(1, len(pictures), f"At {distance / 1e3:.3g} km")
@@ -103,14 +120,18 @@ def _study_drawers(sensor: Sensor) -> list[Callable[[Axes], None]]:
         for metric in METRICS:
             drawers.append(partial(_draw_range, metric=metric, turbulent=turbulent, still=still))
     if sensor.link:
-        drawers += [partial(_draw_fades, link=sensor.link), partial(_draw_beam, link=sensor.link)]
+        drawers += [
+            partial(link_panels.draw_fades, link=sensor.link),
+            partial(link_panels.draw_beam, link=sensor.link),
+            partial(link_panels.draw_budget, link=sensor.link, probability=sensor.fade_probability),
+        ]
     return drawers
 
 
 def _headline_result(sensor: Sensor) -> str:
     if sensor.target is not None:
         return range_name("johnson", "recognise")
-    return "r0" if sensor.beam is None else "fade_margin"
+    return "r0" if sensor.beam is None else "total_loss"
 
 
 def _draw_mtf(panel: Axes, image: Image) -> None:
@@ -152,26 +173,6 @@ def _draw_range(
     panel.set(xlabel="Range [km]", ylabel="Probability", ylim=(0, _TOP), xlim=(0, reach))
     panel.set_title(METRICS[metric].title)
     panel.legend(fontsize="small", ncols=3, loc="upper center", bbox_to_anchor=(0.5, -0.16))
-
-
-def _draw_fades(panel: Axes, link: Link) -> None:
-    depth = np.linspace(0, max(link.fading.margin(_RAREST_FADE).value, 0.1), 200)
-    for model in FADE_MODELS:
-        panel.plot(depth, link.fading.probability(depth, model), label=model)
-    panel.set(ylim=(_RAREST_FADE, 1), xlabel="Fade below the mean [dB]", ylabel="Share of time")
-    panel.set_title("Fades")
-    panel.set_yscale("log")
-    panel.legend()
-
-
-def _draw_beam(panel: Axes, link: Link) -> None:
-    vacuum, spread = link.vacuum_radius.value, link.long_term_radius.value
-    across = np.linspace(-1.6, 1.6, 200) * spread
-    panel.plot(across, gaussian_intensity(across, spread, vacuum), "-", label="long-term mean")
-    panel.plot(across, gaussian_intensity(across, vacuum, vacuum), "--", label="no turbulence")
-    panel.set(xlabel="From the axis [m]", ylabel="Relative intensity")
-    panel.set_title("The beam, as a Gaussian")
-    panel.legend()
 
 
 def _draw_map(panel: Axes, sight: SightMap, name: str) -> None:

@@ -202,7 +202,7 @@ def test_the_scales_and_the_tilts(run):
 def test_a_single_result_says_that_its_index_is_low(run, profile):
     # CLEAR I also warns that the path leaves its heights.
     result = run(f"{EFFECTS} --profile {profile} --elevation-angle 5deg")
-    assert result.err.count("half of the simulated value") == 1
+    assert result.err.count("simulation gives the right one") == 1
 
 
 def test_a_study_takes_an_elevation_angle(saved):

@@ -31,6 +31,7 @@ wind_height = "4 m"
 set = {{ air_temperature = "27 degC" }}
 [beam]
 radius = "2 cm"
+method = "formula"
 """
 
 

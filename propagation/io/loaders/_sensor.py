@@ -1,12 +1,15 @@
 """Sensor studies, as TOML files. Each section has a function that gives its part of a `Sensor`."""
 
+import math
 import os
 from dataclasses import fields, replace
 from pathlib import Path as FilePath
 from typing import Any, TypeAlias
 
+import astropy.units as u
+
 from propagation import profiles
-from propagation._errors import InputError
+from propagation._errors import InputError, warn
 from propagation.air import Surface
 from propagation.air.surface import surface_from
 from propagation.constants import STANDARD_WAVELENGTH
@@ -18,12 +21,14 @@ from propagation.io.formats import (
     read_picture,
     toml_file,
 )
-from propagation.io.loaders._profiles import read_profile
+from propagation.io.loaders._link import link_from, pass_from
+from propagation.io.loaders._profiles import read_profile, read_wind
 from propagation.io.loaders._terrain import read_terrain
 from propagation.io.loaders._weather import read_weather
 from propagation.io.tables import File, Source
-from propagation.optics import Beam, Imager, Passband, Path, scaled_to
+from propagation.optics import Imager, Passband, Path, scaled_to
 from propagation.optics.imaging import TASKS, pixel_angle
+from propagation.profiles.terms import NAMED_WINDS
 from propagation.studies import Sensor, Site, Target, Terrain, WeatherModel
 from propagation.units import Quantity, kinds
 
@@ -31,7 +36,7 @@ FORMAT_VERSION = 1
 
 _TOP_KEYS = (
     *("wavelength", "passband", "turbulence", "weather", "path", "terrain"),
-    *("camera", "target", "beam", "picture"),
+    *("camera", "target", "beam", "pass", "picture"),
 )
 _EXTENTS = {
     "length": kinds.length,
@@ -53,11 +58,10 @@ _MODEL_CHOICES = tuple(
     if field.name not in ("name", "wavelength", "surface")
 )
 _TABLE_CHOICES = ("timezone", "date_order", "decimal")
-_LINK = {
-    "receiver_aperture": kinds.receiver_aperture,
-    "fade_probability": kinds.fade_probability,
-    "fade_depth": kinds.fade_depth,
-}
+_SCALES = {"inner_scale": kinds.inner_scale, "outer_scale": kinds.outer_scale}
+_MOTION = {"slew": kinds.slew, "slew_angle": kinds.direction}
+_BESIDE_PROFILE = (*_SCALES, "wind")
+"""The keys of [turbulence] that hold with weather too."""
 
 _Keywords: TypeAlias = dict[str, Any]
 """Some of the arguments of `Sensor`."""
@@ -104,25 +108,36 @@ def read_sensor(file: File, *, weather: File | None = None) -> Sensor:
     with toml_file(source, FORMAT_VERSION) as top:
         light = light_from(top.only(_TOP_KEYS))
         wavelength = light.mean_wavelength if isinstance(light, Passband) else light
-        study = _line_of_sight(top.section("path"), top.section("terrain"), files)
+        path, turbulence = top.section("path"), top.section("turbulence")
+        if "pass" not in top:
+            study = _line_of_sight(path, top.section("terrain"), files)
+        elif "terrain" in top:
+            raise InputError("give [pass] or [terrain], not both")
+        else:
+            study = pass_from(top.section("pass"), path, files.beside)
         if weather is None and "weather" not in top:
-            study["profile"] = _profile(top.section("turbulence"), files)
-        elif weather is None and "turbulence" in top:
-            raise InputError("give [turbulence] or [weather], not both")
+            study["profile"] = _profile(turbulence, files)
+        elif weather is None and turbulence.content.keys() - set(_BESIDE_PROFILE):
+            raise InputError(
+                "give [turbulence] or [weather], not both; beside weather, [turbulence] may hold "
+                f"only {', '.join(_BESIDE_PROFILE)}"
+            )
         else:
             study |= _weather(top.section("weather"), weather, wavelength, files)
+        air = _air(turbulence, path, files)
         if "camera" in top:
-            study["imager"] = _imager(top.section("camera"), light)
+            study["imager"] = _with_air(_imager(top.section("camera"), light), air, "beam" in top)
         if "target" in top:
             study |= _target(top.section("target"))
         if "beam" in top:
-            study |= _beam(top.section("beam"), wavelength)
+            study |= link_from(top.section("beam"), wavelength)
+            study["link_settings"] |= air
         study |= _picture(top.section("picture"), files)
         return Sensor(**study, files=tuple(files.names))
 
 
 def _line_of_sight(path: Section, terrain: Section, files: _StudyFiles) -> _Keywords:
-    path.only(("receiver_height", "source_height", *_EXTENTS, "earth", "refraction"))
+    path.only(("receiver_height", "source_height", *_EXTENTS, *_MOTION, "earth", "refraction"))
     terrain.only(("section", "grid", "spacing", "observer", "target"))
     ends: dict[str, Any] = {"receiver_height": path.quantity("receiver_height", kinds.height)}
     ends |= path.given(refraction=kinds.refraction) | path.texts("earth")
@@ -158,7 +173,7 @@ def _grid(section: Section, files: _StudyFiles) -> Terrain:
 
 
 def _profile(section: Section, files: _StudyFiles) -> profiles.Profile:
-    section.only(("profile", *_POWER_LAW, "scale_r0", "scale_seeing"))
+    section.only(("profile", *_POWER_LAW, "scale_r0", "scale_seeing", *_BESIDE_PROFILE))
     scaling = section.given(scale_r0=kinds.r0, scale_seeing=kinds.seeing)
     strength = {key.removeprefix("scale_"): value for key, value in scaling.items()}
     law = section.given(**_POWER_LAW)
@@ -237,11 +252,34 @@ def _target(section: Section) -> _Keywords:
     return {"target": Target(**settings), **section.given(probability=kinds.task_probability)}
 
 
-def _beam(section: Section, wavelength: Quantity) -> _Keywords:
-    section.only(("radius", "focus", *_LINK))
-    radius = section.quantity("radius", kinds.beam_radius)
-    beam = Beam(radius, wavelength, **section.given(focus=kinds.focus))
-    return {"beam": beam, **section.given(**_LINK)}
+def _air(turbulence: Section, path: Section, files: _StudyFiles) -> _Keywords:
+    """The spectrum and the motion of the air, as `Beam.through` takes them."""
+    air = turbulence.given(**_SCALES) | path.given(**_MOTION)
+    if "wind" in turbulence:
+        text = str(turbulence.content["wind"])
+        if text.lower() in NAMED_WINDS:
+            air["wind"] = NAMED_WINDS[text.lower()]
+        elif os.path.splitext(text)[1][1:].isalpha():  # a file's name has an extension
+            air["wind"] = read_wind(files.beside(text))
+        elif text[:1].isalpha():
+            names = ", ".join(NAMED_WINDS)
+            raise InputError(
+                f'{text!r} is not {names}, a speed such as "10 m/s", or a file',
+                argument="turbulence.wind",
+            )
+        else:
+            air["wind"] = turbulence.quantity("wind", kinds.speed)
+    return air
+
+
+def _with_air(imager: Imager, air: _Keywords, has_beam: bool) -> Imager:
+    """A camera takes the air's outer scale, unless it has its own, and nothing else of it."""
+    unused = [key for key in air if key != "outer_scale"]
+    if unused and not has_beam:
+        warn(f"only a beam uses {' and '.join(unused)}; a camera has its own wind, under [camera]")
+    if imager.outer_scale is None and math.isfinite(air.get("outer_scale", math.inf * u.m).value):
+        return replace(imager, outer_scale=air["outer_scale"])
+    return imager
 
 
 def _picture(section: Section, files: _StudyFiles) -> _Keywords:

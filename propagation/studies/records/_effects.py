@@ -1,9 +1,11 @@
 """The table of a series' effects."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+import propagation.optics.waves as waves
 from propagation._checks import common_shape
 from propagation._errors import InputError
 from propagation._flags import MISSING_INPUT, flagged, merge_flags, no_flags, without_codes
@@ -18,7 +20,11 @@ if TYPE_CHECKING:
 
 
 def effects_table(
-    fx: Effects, series: ProfileSeries | None = None, *, aperture: QuantityLike = None
+    fx: Effects,
+    series: ProfileSeries | None = None,
+    *,
+    aperture: QuantityLike = None,
+    simulate: bool | Mapping[str, Any] = False,
 ) -> "QTable":
     """Tabulate every effect, with one row for each member of the batch.
 
@@ -31,6 +37,12 @@ def effects_table(
     aperture : quantity-like [m], optional
         Adds `averaged_scintillation`, `angle_of_arrival_variance`, `g_tilt_variance` and
         `z_tilt_variance` for this diameter.
+    simulate : bool or mapping
+        Simulates each row, which takes a second or so. `scintillation_index` is then the simulated
+        one, beside `formula_scintillation_index`. It adds `scintillation_index_error`,
+        `fade_margin` and `fade_probability`; with an aperture, `received_scintillation_index`; and
+        with a wind too, `fade_rate` and `fade_duration`. The fades are those through the aperture.
+        A mapping may set `fade_probability` (1e-3), `fade_depth` (3 dB), `precision` and `seed`.
 
     Returns
     -------
@@ -44,7 +56,7 @@ def effects_table(
     [5.  3.3] cm
     """
     series = ProfileSeries(fx.profile) if series is None else _series_of(fx, series)
-    results, flags = flagged_effects(fx, series, aperture)
+    results, flags = flagged_effects(fx, series, aperture, simulate)
     return series_table(series, fx.shape, results, flags, fx.settings)
 
 
@@ -62,7 +74,10 @@ def _series_of(fx: Effects, rows: object) -> ProfileSeries:
 
 
 def flagged_effects(
-    fx: Effects, series: ProfileSeries, aperture: QuantityLike
+    fx: Effects,
+    series: ProfileSeries,
+    aperture: QuantityLike,
+    simulate: bool | Mapping[str, Any] = False,
 ) -> tuple[dict[str, Quantity], Array]:
     """The effects by name, and for each row the series' flag joined with theirs."""
     results = fx.summary()
@@ -81,5 +96,12 @@ def flagged_effects(
     others = without_codes(own[explained], *MISSING_INPUT.codes)
     says_more = flagged(without_codes(others, "strong-scintillation"))
     own[explained] = np.where(says_more, own[explained], others)
+    if simulate is not False:
+        simulated, doubts = waves.simulate_each(
+            fx, aperture, **({} if simulate is True else simulate)
+        )
+        results |= {"formula_scintillation_index": results["scintillation_index"], **simulated}
+        own = without_codes(own, "strong-scintillation")
+        merge_flags(own, doubts)
     merge_flags(flags, own)
     return results, flags

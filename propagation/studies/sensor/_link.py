@@ -1,11 +1,18 @@
-"""A laser link's part of a study: the beam at the receiver, and its fades."""
+"""A laser link's part of a study: the beam at the receiver, its fades and its budget."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
-from propagation._errors import warn
+import numpy as np
+
+from propagation._bars import Progress
+from propagation._errors import silenced, warn
+from propagation._flags import add_flag
 from propagation.optics import Beam, Link, Path
+from propagation.optics.waves import extrapolated
 from propagation.profiles import Profile
-from propagation.units import Quantity, QuantityLike
+from propagation.units import Array, Quantity, QuantityLike, kinds, to_si
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,19 +22,22 @@ class LinkStudy:
     beam: Beam
     path: Path
     receiver_aperture: QuantityLike
+    receiver_noise: QuantityLike
     fade_probability: QuantityLike
     """At which the margins are given."""
     fade_depth: QuantityLike
-    """At which the probabilities are given."""
+    """At which the probabilities, rates and lengths are given."""
+    settings: Mapping[str, Any]
+    """The other arguments of `Beam.through`."""
 
-    def through(self, profile: Profile) -> Link:
+    def through(self, profile: Profile, progress: Progress = True) -> Link:
         """The beam at the receiver, for a profile or a batch of them."""
-        return self.beam.through(profile, self.path, aperture=self.receiver_aperture)
+        settings = {"progress": progress, **self.settings}
+        return self.beam.through(profile, self.path, aperture=self.receiver_aperture, **settings)
 
-    def results(self, link: Link) -> dict[str, Quantity]:
-        """What the turbulence changes, by name. Fades are gamma-gamma unless they say otherwise."""
+    def _results(self, link: Link) -> dict[str, Quantity]:
         fading = link.fading
-        return {
+        results = {
             "long_term_radius": link.long_term_radius,
             "wander": link.wander,
             "beam_scintillation_index": link.scintillation_index,
@@ -37,10 +47,57 @@ class LinkStudy:
             "log_normal_fade_probability": fading.probability(self.fade_depth, "log-normal"),
             "log_normal_fade_margin": fading.margin(self.fade_probability, "log-normal"),
         }
+        return results | self._in_time(link) | self._budget(link)
 
     def summary(self, link: Link) -> dict[str, Quantity]:
-        """The results of a single link and its radius in a vacuum, with its flag as a note."""
-        results = {"vacuum_radius": link.vacuum_radius, **self.results(link)}
-        if link.flag:
-            warn(str(link.flag))
-        return results
+        """The results of a single link, and the parts of its loss, with its flags as notes."""
+        if link.effects.has_wind:
+            _ = link.effects.tau0  # for its note on a slew that is missing
+        results, flags = self.flagged_results(link)
+        for reason in flags.item().reasons:
+            warn(str(reason))
+        of_beam = {"divergence": self.beam.divergence, "vacuum_radius": link.vacuum_radius}
+        return of_beam | results | {f"{name}_loss": loss for name, loss in link.losses.items()}
+
+    def rows(self, link: Link) -> tuple[dict[str, Any], Array]:
+        """The columns of a batch of links, with their `method`, and each row's flag."""
+        results, flags = self.flagged_results(link)
+        return results | {
+            "method": np.where(np.isnan(link.wander), "", link.method).astype(str)
+        }, flags
+
+    def flagged_results(self, link: Link) -> tuple[dict[str, Quantity], Array]:
+        """What the turbulence changes, by name, and the link's flags with any for extrapolation."""
+        with silenced():  # the flags name each result that is extrapolated
+            results = self._results(link)
+        flags, reach = np.array(link.flag, dtype=object), link.fading.reach.value
+        share = to_si(self.fade_probability, "fade_probability", kinds.fade_probability)
+        add_flag(flags, share < reach, extrapolated("fade_margin"))
+        for name in ("fade_probability", "error_rate"):
+            if name in results:
+                add_flag(flags, results[name].value < reach, extrapolated(name))
+        return results, flags
+
+    def _in_time(self, link: Link) -> dict[str, Quantity]:
+        if not link.effects.has_wind:
+            return {}
+        return {
+            "fade_rate": link.fade_rate(self.fade_depth),
+            "fade_duration": link.fade_duration(self.fade_depth),
+            "greenwood_frequency": link.effects.greenwood_frequency,
+        }
+
+    def _budget(self, link: Link) -> dict[str, Quantity]:
+        budget = {
+            "transmission": link.transmission,
+            "mean_loss": link.mean_loss,
+            "total_loss": link.total_loss(self.fade_probability),
+        }
+        aperture = to_si(self.receiver_aperture, "receiver_aperture", kinds.receiver_aperture)
+        if self.beam.power is not None:
+            budget["received_power"] = link.received_power
+        if self.receiver_noise is not None:
+            budget["error_rate"] = link.error_rate(self.receiver_noise)
+        if aperture > 0 and not np.any(aperture > link.vacuum_radius.value):
+            budget["coupling_efficiency"] = link.coupling_efficiency
+        return budget

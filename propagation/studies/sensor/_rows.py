@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from propagation._bars import Progress
 from propagation._flags import merge_flags, no_flags
 from propagation.optics import Effects
 from propagation.profiles import Profile
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from propagation._types import QTable
 
 _ROWS_AT_ONCE = 500
+_BEFORE_LINK = 0.2
+"""The share of the progress that comes before a link's simulations."""
 _RANGE_STRIDE = 7
 """For each row, one in this many of a full sweep's ranges is computed."""
 
@@ -28,29 +31,43 @@ def table_by_row(
     link_study: LinkStudy | None,
     progress: Callable[[float], None] | None,
 ) -> "QTable":
-    """r0 and the results of each part that the study has, worked out a few rows at a time."""
+    """r0 and the results of each part that the study has."""
     series, count = turbulence.series, len(turbulence.weather)
     flags = no_flags(count)
     flags[...] = series.flag
-    chunks, rows_done = [], 0
+    first_part = 1.0 if link_study is None else _BEFORE_LINK
+
+    chunks = []
     for rows in np.array_split(np.arange(count), 1 + count // _ROWS_AT_ONCE):
-        profile, chunk_flags = series.profile.take(rows), flags[rows]
+        profile = series.profile.take(rows)
         results = {"r0": effects_of(profile).r0}
         if range_study is not None:
             results |= range_study.ranges(range_study.performance(profile, _RANGE_STRIDE))
-        if link_study is not None:
-            link = link_study.through(profile)
-            results |= link_study.results(link)
-            # Where there is no r0, the weather's own flag has said why.
-            merge_flags(chunk_flags, link.flag, ~np.isnan(results["r0"]))
         chunks.append(results)
-        flags[rows] = chunk_flags
-        rows_done += rows.size
         if progress:
-            progress(rows_done / count)
+            progress(first_part * (rows[-1] + 1) / count)
     columns = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
+
+    if link_study is not None:
+        # All rows go together, so that they share the same few simulations.
+        link = link_study.through(
+            series.profile.take(np.arange(count)), _rest_of(progress, first_part)
+        )
+        link_columns, link_flags = link_study.rows(link)
+        columns |= {"r0_at_source": link.effects.r0_at_source, **link_columns}
+        # Where there is no r0, the weather's own flag has said why.
+        merge_flags(flags, link_flags, ~np.isnan(columns["r0"]))
+    if progress:
+        progress(1.0)
     time = {} if series.time is None else {"time": series.time}
     return result_table((count,), time | columns, {}, flags, {"model": series.origin})
+
+
+def _rest_of(progress: Callable[[float], None] | None, done: float) -> Progress:
+    """The progress of the work that is left, once a share of the whole is done."""
+    return (
+        True if progress is None else lambda share: progress(done + (1 - done) * min(share, 0.99))
+    )
 
 
 def availability_table(rows: "QTable", weather: Weather | None) -> "QTable":
@@ -58,5 +75,5 @@ def availability_table(rows: "QTable", weather: Weather | None) -> "QTable":
     groups = {}
     if weather is not None and weather.time is not None:
         groups = {by: group_labels(weather.time, by) for by in ("hour", "month")}
-    results = {name: rows[name] for name in rows.colnames if name not in ("time", "flag")}
+    results = {name: rows[name] for name in rows.colnames if name not in ("time", "method", "flag")}
     return percentile_table(results, groups)

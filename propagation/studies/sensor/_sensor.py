@@ -3,21 +3,22 @@
 `Sensor` holds the settings, and hands each job to the module beside this one that does it.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from propagation._checks import single
-from propagation._errors import InputError
+from propagation._errors import Argument, InputError
 from propagation._flags import NO_FLAG
-from propagation.optics import Beam, Effects, Image, Imager, Link, Path
+from propagation.optics import Beam, Effects, Image, Imager, Link, Path, SatellitePass
 from propagation.optics.imaging import RangePerformance, Target
 from propagation.optics.sight import SightMap, Terrain, ends_of, sight_map
 from propagation.profiles import Constant, Profile
 from propagation.studies.records import Weather, as_weather, result_table
 from propagation.studies.sensor._camera import RangeStudy, image_results
 from propagation.studies.sensor._link import LinkStudy
+from propagation.studies.sensor._pass import BOTH_ENDS, check_peak, motion_of, table_by_instant
 from propagation.studies.sensor._picture import view_of
 from propagation.studies.sensor._rows import availability_table, table_by_row
 from propagation.studies.sensor._turbulence import WeatherTurbulence
@@ -27,7 +28,7 @@ from propagation.units import Array, Quantity, QuantityLike, kinds
 if TYPE_CHECKING:
     from propagation._types import QTable
 
-_PATH_RESULTS = ("r0", "theta0", "effective_cn2")
+_PATH_RESULTS = (*BOTH_ENDS, "point_ahead", "effective_cn2")
 _FADE_DEPTH = kinds.fade_depth.but(low=0, hint="give how far below the mean")
 
 
@@ -71,6 +72,12 @@ class Sensor:
         What the scene spans. By default, twice the target's size.
     picture_range : quantity-like [m], optional
         How far away the scene is. By default, it is at the path's far end.
+    receiver_noise : quantity-like [W], optional
+        The link receiver's noise, as in `Link.error_rate`. It adds the error rate.
+    link_settings : mapping
+        Other arguments of `Beam.through`, such as `method`, `inner_scale`, `wind` or `extinction`.
+    satellite_pass : SatellitePass, optional
+        For `by_instant`. The single results are for its peak. `over_pass` sets it with the path.
     files : tuple of str
         The files that the study was read from.
 
@@ -109,6 +116,9 @@ class Sensor:
     picture: Array | None = None
     picture_width: QuantityLike = None
     picture_range: QuantityLike = None
+    receiver_noise: QuantityLike = None
+    link_settings: Mapping[str, Any] = field(default_factory=dict)
+    satellite_pass: SatellitePass | None = None
     files: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -123,8 +133,57 @@ class Sensor:
         if self.target is not None and self.path.is_star:
             raise InputError("a target needs a finite path; give the source's height")
         single(self.fade_depth, "fade_depth", _FADE_DEPTH)
+        if self.beam is not None:
+            self._check_link(self.beam)
+        if self.satellite_pass is not None:
+            if self.beam is None or self.weather is not None:
+                raise InputError("a pass needs a beam, and a profile in the place of weather")
+            check_peak(self.satellite_pass, self.path)
         if self.weather is not None:
             object.__setattr__(self, "weather", as_weather(self.weather))
+
+    def _check_link(self, beam: Beam) -> None:
+        """Refuse at once what would otherwise be found only after a simulation."""
+        aperture = single(self.receiver_aperture, "receiver_aperture", kinds.receiver_aperture)
+        if beam.shape:
+            raise InputError(
+                "a sensor study takes a single one; `Beam.through` takes a batch", argument="beam"
+            )
+        if self.receiver_noise is not None and beam.power is None:
+            raise InputError("an error rate needs the beam's ", Argument("power"))
+        if beam.power is not None and not aperture:
+            raise InputError("a point receives no power; give a ", Argument("receiver_aperture"))
+
+    @classmethod
+    def over_pass(
+        cls,
+        satellite_pass: SatellitePass,
+        *,
+        uplink: bool = False,
+        station_height: QuantityLike = 0,
+        **others: Any,
+    ) -> "Sensor":
+        """Make the study of a link through a satellite's pass.
+
+        Parameters
+        ----------
+        satellite_pass : SatellitePass
+            It sets the path, the slew and the point-ahead of each instant.
+        uplink : bool
+            Whether the beam goes up from the station. By default it comes down.
+        station_height : quantity-like [m]
+            Of the telescope, above the ground.
+        **others
+            The `profile`, the `beam`, and any other arguments of `Sensor` but the path.
+
+        Returns
+        -------
+        Sensor
+            Its `table` has a row for each instant, and its `summary` is for the peak.
+        """
+        peak = satellite_pass[satellite_pass.peak]
+        path = peak.uplink(station_height) if uplink else peak.downlink(station_height)
+        return cls(path=path, satellite_pass=satellite_pass, **others)
 
     def __repr__(self) -> str:
         parts = [name for name in ("imager", "target", "beam", "terrain") if getattr(self, name)]
@@ -176,18 +235,25 @@ class Sensor:
         dict of str to Quantity [various]
             The results by name, for each part that the study has.
 
-            - The path: `r0`, `theta0`, and on a finite path `effective_cn2`. They are at the
-              camera's wavelength, or with no camera at the beam's.
+            - The path: `r0` and `theta0` at the receiver; on a finite path `r0_at_source`,
+              `theta0_at_source` and `effective_cn2`; and with a slew, `point_ahead`. They are at
+              the camera's wavelength, or with no camera at the beam's.
             - The camera: `fwhm`, `strehl`, `resolution` and `best_aperture`.
             - The target: a range for each metric and task, such as `johnson_detect_range`, and
               each again with the ending ``_no_turbulence``.
-            - The beam: `vacuum_radius`, `long_term_radius`, `wander`,
-              `beam_scintillation_index`, `received_scintillation_index`, the gamma-gamma
-              `fade_probability` and `fade_margin`, and `log_normal_fade_probability` and
-              `log_normal_fade_margin`.
+            - The beam: `divergence`, `vacuum_radius`, `long_term_radius`, `wander`,
+              `beam_scintillation_index` and `received_scintillation_index`.
+            - Its fades, by the method that ``link.method`` names: `fade_probability` and
+              `fade_margin`; both again with the start ``log_normal_``, for that model with the
+              same index; and with a wind, `fade_rate`, `fade_duration` and `greenwood_frequency`.
+            - Its budget: `transmission`, `mean_loss` and `total_loss`; each of `Link.losses`, such
+              as `pointing_loss`; with a power, `received_power`; with a noise, `error_rate`; and
+              for an aperture within the beam's radius, `coupling_efficiency`.
         """
         effects = self._effects_of(self.typical_profile).summary()
         results = {name: value for name, value in effects.items() if name in _PATH_RESULTS}
+        if self.satellite_pass is not None:
+            results["point_ahead"] = self.satellite_pass.point_ahead[self.satellite_pass.peak].si
         if self.image:
             results |= image_results(self.image)
         if self._range_study and self.performance and self.performance_in_still_air:
@@ -202,19 +268,46 @@ class Sensor:
         Parameters
         ----------
         progress : callable, optional
-            With weather, it is called now and then with the share of the rows that are done.
+            With weather or a pass, it is called now and then with the share that is done.
 
         Returns
         -------
         QTable
-            With weather, that of `by_row`. Otherwise, with a target, that of
-            `RangePerformance.table`. Otherwise one row of `summary`, with the link's `flag`.
+            With weather, that of `by_row`, and with a pass, that of `by_instant`. Otherwise, with a
+            target, that of `RangePerformance.table`. Otherwise one row of `summary`, with the
+            link's `method` and `flag`.
         """
         if self.weather is not None:
             return self.by_row(progress)
+        if self.satellite_pass is not None:
+            return self.by_instant(progress)
         if self.performance is not None:
             return self.performance.table()
-        return result_table((), self.summary(), {}, self.link.flag if self.link else NO_FLAG, {})
+        if self._link_study is None or self.link is None:
+            return result_table((), self.summary(), {}, NO_FLAG, {})
+        results = {**self.summary(), "method": str(self.link.method)}
+        _, flag = self._link_study.flagged_results(self.link)
+        return result_table((), results, {}, flag, {})
+
+    def by_instant(self, progress: Callable[[float], None] | None = None) -> "QTable":
+        """Give the link's results for each instant of the satellite's pass.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            It is called now and then with the share of the simulations that is done.
+
+        Returns
+        -------
+        QTable
+            With the pass's attributes, such as `elapsed`, `elevation_angle`, `slew` and
+            `point_ahead`; r0 and θ0 at both ends; and the link's columns, as in `by_row`.
+        """
+        if self.satellite_pass is None or self._link_study is None:
+            raise InputError("results by instant need a satellite's pass")
+        return table_by_instant(
+            self.satellite_pass, self._link_study, self.typical_profile, progress
+        )
 
     def by_row(self, progress: Callable[[float], None] | None = None) -> "QTable":
         """Give r0, and the ranges or fades, for each row of the weather.
@@ -229,9 +322,10 @@ class Sensor:
         Returns
         -------
         QTable
-            With `time`, if the weather has times; `r0`; the ranges through turbulence and the
-            beam's results but for `vacuum_radius`, named as in `summary`; and `flag`, with the
-            codes of `weather_series` and `Link.flag`.
+            With `time`, if the weather has times; `r0`; the ranges through turbulence; `r0_at_source`
+            and the link's results that the turbulence changes, named as in `summary`, with their
+            `method`; and `flag`. That has the codes of `weather_series` and `Link.flag`, and
+            "extrapolated" for a result that is beyond a simulation's samples.
         """
         return table_by_row(
             self._weather_turbulence,
@@ -322,8 +416,17 @@ class Sensor:
     def _link_study(self) -> LinkStudy | None:
         if self.beam is None:
             return None
+        settings = dict(self.link_settings)
+        if self.satellite_pass is not None:
+            settings |= motion_of(self.satellite_pass[self.satellite_pass.peak])
         return LinkStudy(
-            self.beam, self.path, self.receiver_aperture, self.fade_probability, self.fade_depth
+            self.beam,
+            self.path,
+            self.receiver_aperture,
+            self.receiver_noise,
+            self.fade_probability,
+            self.fade_depth,
+            settings,
         )
 
     def _effects_of(self, profile: Profile) -> Effects:

@@ -12,6 +12,7 @@ from tests.checks import close
 
 PATH = pr.Path.slant(receiver_height=10, source_height=10, length=1e3, earth="flat")
 BEAM = Beam(2 * u.cm, 500 * u.nm)
+FORMULA = {"method": "formula"}
 COLUMNS = {
     "wind_speed": [2, 5, np.nan, 8] * u.m / u.s,
     "air_temperature": [290, 291, 292, 293] * u.K,
@@ -28,7 +29,7 @@ def as_pandas():
 @pytest.mark.filterwarnings("ignore::propagation.InputWarning")
 @pytest.mark.parametrize("frame", [as_pandas, lambda: QTable(COLUMNS)], ids=["pandas", "astropy"])
 def test_a_frame_serves_as_the_weather(frame):
-    sensor = studies.Sensor(path=PATH, beam=BEAM, weather=frame())
+    sensor = studies.Sensor(path=PATH, beam=BEAM, weather=frame(), link_settings=FORMULA)
     assert isinstance(sensor.weather, studies.Weather)
     rows, expected = sensor.table(), replace(sensor, weather=studies.Weather(COLUMNS)).by_row()
     for name in ("r0", "fade_margin"):
@@ -45,7 +46,11 @@ def test_a_file_name_is_not_weather():
 @pytest.mark.filterwarnings("ignore::propagation.InputWarning")
 def test_the_table_is_by_range_with_a_target_and_otherwise_one_row():
     link = studies.Sensor(
-        path=PATH, profile=profiles.Constant(1e-14), beam=BEAM, receiver_aperture=10 * u.cm
+        path=PATH,
+        profile=profiles.Constant(1e-14),
+        beam=BEAM,
+        receiver_aperture=10 * u.cm,
+        link_settings=FORMULA,
     )
     (row,) = link.table()
     # r0 = (0.423 k² Cn² × 3L/8)^(−3/5)
