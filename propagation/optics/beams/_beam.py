@@ -187,7 +187,7 @@ class Beam:
         method : {"auto", "formula", "simulation"}
             Where the fades come from. "auto" takes the formulas where they are within 10% and 1 dB
             of `simulate`, and simulates elsewhere, which takes from a second to a minute. A batch
-            of more than eight is interpolated among a few simulations.
+            of more than 16 is interpolated among a few simulations.
         inner_scale : quantity-like [m], optional
             l0 of Hill's spectrum. By default there is none.
         outer_scale : quantity-like [m], optional

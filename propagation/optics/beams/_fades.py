@@ -8,13 +8,14 @@ import numpy as np
 
 from propagation._batch import Member
 from propagation._flags import NO_FLAG, Flag, add_flag, flagged
-from propagation.constants import PER_DECIBEL
 from propagation.optics.beams._fading import Fading, TabulatedFading
 from propagation.optics.beams._formulas import Formulas
-from propagation.optics.beams._simulated import SimulatedRows, simulation_of_member
+from propagation.optics.beams._selection import simulate_rows, simulation_of_member
+from propagation.optics.beams._simulated import SimulatedRows
 from propagation.optics.waves import (
+    DEEPEST,
     DEVIATES,
-    USUAL_PROBABILITY,
+    TOO_DEEP,
     Effort,
     Simulation,
     at_share,
@@ -94,16 +95,11 @@ class Fades:
         flags = self._with_simulated(
             self.formulas.doubts, lambda rows: np.full(rows.rows.size, NO_FLAG, object)
         )
-        beyond = np.zeros(self._shape, bool)
-        beyond.flat[self._rows.beyond_limit] = True
-        add_flag(flags, beyond & flagged(flags), _BEYOND)
-
-        def doubt(rows: SimulatedRows) -> Array:
-            return -at_share(rows.levels, np.asarray(USUAL_PROBABILITY)) / PER_DECIBEL * rows.doubt
-
-        add_flag(
-            flags, self._with_simulated(np.zeros(self._shape), doubt) > _GREATEST_DOUBT, _IMPRECISE
-        )
+        add_flag(flags, self._wanted & flagged(flags), _BEYOND)
+        margin = self._with_simulated(np.zeros(self._shape), lambda rows: rows.value("margin"))
+        doubt = self._with_simulated(np.zeros(self._shape), lambda rows: rows.doubt)
+        add_flag(flags, doubt > _GREATEST_DOUBT, _IMPRECISE)
+        add_flag(flags, margin > DEEPEST, TOO_DEEP)
         return flags
 
     def single_simulation(self) -> Simulation:
@@ -116,15 +112,17 @@ class Fades:
     def _shape(self) -> Shape:
         return self.formulas.integrals.shape
 
+    @property
+    def _wanted(self) -> Array:
+        """Which rows are to be simulated."""
+        if self.asked == "auto":
+            return flagged(self.formulas.doubts)
+        return self.formulas.matters & (self.asked == "simulation")
+
     @cached_property
     def _rows(self) -> SimulatedRows:
-        wanted = np.zeros(self._shape, bool)
-        if self.asked == "auto":
-            wanted = flagged(self.formulas.doubts)
-        elif self.asked == "simulation":
-            wanted = self.formulas.matters
-        rows = SimulatedRows.plan(self.formulas, wanted, self.effort)
-        if self.asked == "simulation" and not self._shape and rows.beyond_limit.size:
+        rows = simulate_rows(self.formulas, self._wanted, self.effort)
+        if self.asked == "simulation" and not self._shape and self._wanted and not rows.rows.size:
             simulation_of_member(self.formulas, Member(()), self.effort)  # to raise its refusal
         return rows
 

@@ -90,7 +90,7 @@ class Formulas:
     def scintillation_index(self) -> Array:
         """At a point on the axis."""
         large, small = kolmogorov.log_variances(self.rytov_variance, self._flatness)
-        return np.expm1(large + small + self._wander_part(0.0))
+        return np.expm1(large + small + self.wander_part(0.0))
 
     @cached_property
     def log_variances(self) -> tuple[Array, Array]:
@@ -101,7 +101,7 @@ class Formulas:
         """
         size = _matching_size(self.weak_averaging, self._flatness)
         large, small = kolmogorov.log_variances(self.rytov_variance, self._flatness, size)
-        return large + self._wander_part(self._aperture), small
+        return large + self.wander_part(self._aperture), small
 
     @cached_property
     def weak_averaging(self) -> Array:
@@ -130,7 +130,7 @@ class Formulas:
         received = sum(self.log_variances)
         reasons = (
             (self._aperture > _WELL_INSIDE * self.long_term_radius, _CAPTURED),
-            (self._wander_part(self._aperture) > _WANDER_SHARE * received, _WANDERS),
+            (self.wander_part(self._aperture) > _WANDER_SHARE * received, _WANDERS),
             (self.rytov_variance > _WEAK, _STRONG),
             (self.spreading**2 > _SPREAD_SHARE * received, _BREAKS_UP),
         )
@@ -155,7 +155,7 @@ class Formulas:
         """0 where the turbulence meets a spherical wave, and 1 where it meets a plane one."""
         return np.clip(2 * self._relative_to_point(self.integrals.moments.cone) - 1, 0, 1)
 
-    def _wander_part(self, aperture: Array | float) -> Array:
+    def wander_part(self, aperture: Array | float) -> Array:
         """ln(1 + the index) of a Gaussian spot of the short-term radius that wanders about."""
         motion, vacuum = 2 * self.wander**2, self.integrals.reception.radius
         spot = np.maximum(self.long_term_radius**2 - motion, np.square(vacuum))

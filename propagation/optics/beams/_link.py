@@ -282,6 +282,7 @@ class Link:
 
         - "beyond-simulation": the link needs a simulation, and is past its limit.
         - "imprecise": a simulated margin may be out by more than 1 dB.
+        - "too-deep": a pointing error takes the margin at 1e-3 past 45 dB.
         - "no-fade-rate": there is a wind, but the finest eddies set the rate of fades.
 
         Where the formulas are used past their limits, it has the chief reason for doubt as well:

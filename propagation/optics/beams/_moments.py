@@ -80,7 +80,7 @@ class BeamIntegrals:
             wander = s**2 / np.cbrt(radius)
             scintillation = s ** (5 / 6) * _on_axis(cone, diffraction)
             if not scales.are_absent:
-                wander = wander * np.interp(np.log(radius), np.log(_RADII), self._wander_shares)
+                wander = wander * self._wander_share(radius)
                 on_axis, of_wave = self._read(self._scintillation_shares, nodes)
                 scintillation, point = scintillation * on_axis, point * of_wave
             averaged = point
@@ -109,7 +109,9 @@ class BeamIntegrals:
             radius = light.radius_at(s)
             apart = nodes.rows(point_ahead) * light.length * nodes.remaining
             correlation = hyp1f1(1 / 6, 1, -((apart / radius) ** 2))
-            return [s**2 / np.cbrt(radius) * 2 * (1 - correlation)]
+            # An outer scale takes away eddies that the two would share, until they share none.
+            unshared = np.minimum(1 - correlation, self._wander_share(radius))
+            return [s**2 / np.cbrt(radius) * 2 * unshared]
 
         shape = np.broadcast_shapes(self.reception.shape, point_ahead.shape)
         return self._integrate(Weights(weight, 1, shape, fine=True))[0]
@@ -137,6 +139,10 @@ class BeamIntegrals:
             not self.fx._scales.inner
         )
         return np.where(unknown, np.nan, np.sqrt(square / np.maximum(variance, 1e-300)))
+
+    def _wander_share(self, radius: Array) -> Array:
+        """What the scales leave of the wander that a layer gives a beam of some radius."""
+        return np.interp(np.log(radius), np.log(_RADII), self._wander_shares)
 
     @cached_property
     def _wander_shares(self) -> Array:

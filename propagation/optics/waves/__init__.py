@@ -20,9 +20,9 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_running": ["Effort", "USUAL_PRECISION"],
         "_screens": ["plane_wave_screens"],
         "_simulate": ["simulate", "simulation_of"],
-        "_simulation": ["Simulation", "frequencies_of", "least_work_of", "outcome_of"],
+        "_simulation": ["Simulation", "frequency_ratios_of", "least_work_of", "outcome_of"],
         "_sizing": ["BeyondLimit"],
-        "_statistics": ["Outcome", "USUAL_PROBABILITY"],
+        "_statistics": ["DEEPEST", "Outcome", "TOO_DEEP"],
         "_stepping": ["diffraction", "split_step", "unpaired"],
     },
 )

@@ -14,11 +14,12 @@ from ._screens import plane_wave_screens as plane_wave_screens
 from ._simulate import simulate as simulate
 from ._simulate import simulation_of as simulation_of
 from ._simulation import Simulation as Simulation
-from ._simulation import frequencies_of as frequencies_of
+from ._simulation import frequency_ratios_of as frequency_ratios_of
 from ._simulation import least_work_of as least_work_of
 from ._simulation import outcome_of as outcome_of
 from ._sizing import BeyondLimit as BeyondLimit
-from ._statistics import USUAL_PROBABILITY as USUAL_PROBABILITY
+from ._statistics import DEEPEST as DEEPEST
+from ._statistics import TOO_DEEP as TOO_DEEP
 from ._statistics import Outcome as Outcome
 from ._stepping import diffraction as diffraction
 from ._stepping import split_step as split_step

@@ -16,8 +16,8 @@ from propagation.units import Array
 
 _RADII_ACROSS = 5.5
 """The grid is this many long-term radii wide, so that the beam's images leave it alone."""
-_GREATEST_OFFSET = 4
-"""In deviations. The grid has room for an aim that is this far out."""
+_AIM_ROOM = 4
+"""In deviations. An aim that is this far out is still that many radii from any image."""
 _BEAM_BAND = 5.3
 """The band reaches this over the radius of the beam's waist, where its power is down by 1e-6."""
 _CHEAP_SIZE = 72
@@ -124,7 +124,7 @@ def _need(case: Case, flatness: float) -> sizing.Need:
     """What holds the beam all along the path, in a cone of this flatness."""
     frame = _frame(case, flatness)
     on_the_way = (case.spread_radius(frame.screens.distance) / frame.scale).max()
-    room = 2 * case.aperture + _GREATEST_OFFSET * case.jitter
+    room = 2 * case.aperture + _AIM_ROOM * case.jitter
     width = max(_RADII_ACROSS * on_the_way, _RADII_ACROSS * case.spread_radius() + room)
     waist = math.sqrt((1 / _alpha(case, flatness)).real)
     wavenumber = math.hypot(_BEAM_BAND / waist, sizing.finest_wavenumber(case, frame))

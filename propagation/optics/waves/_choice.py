@@ -24,8 +24,8 @@ _SLIGHT_WANDER = 0.02
 """One that loses less than this share by wandering is hardly changed by tracking."""
 _FEW_FADES = 0.02
 """The square of either loss must also be below this share of the index."""
-_WELL_INSIDE = 0.15
-"""An aperture is well inside a beam, or a speckle, that is this many times its size or more."""
+_SMALL_APERTURE = 0.15
+"""Across an aperture below this share of a beam's radius or a speckle's, the light is even."""
 
 
 def choose_sampler(case: Case, refinement: Refinement) -> Sampler:
@@ -52,7 +52,7 @@ def passes_for_wave(case: Case) -> bool:
     if not case.is_beam:
         return True
     loss = case.spreading_loss(case.reception.at_point())
-    if case.aperture > _WELL_INSIDE * case.radius or not _is_slight(loss, case, _SLIGHT_LOSS):
+    if case.aperture > _SMALL_APERTURE * case.radius or not _is_slight(loss, case, _SLIGHT_LOSS):
         return False
     frame = Frame.forward(case.screens, case.reception)
 
@@ -86,7 +86,7 @@ def _arrives_at_point(case: Case) -> bool:
     screens, reception = case.screens, case.reception
     cone = np.abs(reception.cone(screens.distance)) + case.diffraction
     coherence = kolmogorov.coherence_scale(screens.strength @ cone ** (5 / 3), case.wavelength, 2)
-    return case.aperture < _WELL_INSIDE * min(case.radius, float(coherence)) and math.isclose(
+    return case.aperture < _SMALL_APERTURE * min(case.radius, float(coherence)) and math.isclose(
         case.log_variance(reception), case.log_variance(reception.at_point()), rel_tol=_ALIKE
     )
 

@@ -57,13 +57,17 @@ def typical_frequency(sampler: Sampler, reception: Reception, on_grid: bool) -> 
     return math.sqrt((variance * moving * square).sum() / max(variance.sum(), 1e-300))
 
 
-def fade_frequencies(sampler: Sampler, effort: Effort) -> Array:
-    """`Tally.frequencies`, from a run in which every sample is taken twice, a moment apart."""
-    case, screens = sampler.case, sampler.screens.frame.screens
+def frequency_ratios(sampler: Sampler, effort: Effort) -> Array:
+    """`Tally.frequencies` over first-order theory's, by taking every sample twice, a moment apart."""
+    frame = sampler.screens.frame
+    if not frame.screens.speed.any():
+        # The ratio is the same in any even wind, and other links of a batch may need it.
+        blown = replace(frame, screens=replace(frame.screens, speed=np.ones(len(frame.screens))))
+        sampler = replace(sampler, screens=replace(sampler.screens, frame=blown))
+    case, screens, tally = sampler.case, sampler.screens.frame.screens, Tally()
     resolved = typical_frequency(sampler, case.reception, on_grid=True)
-    tally = Tally()
     if not resolved:
-        return np.zeros((GROUPS + 1, DEVIATES.size))
+        return np.ones((GROUPS + 1, DEVIATES.size))
     tau0 = kolmogorov.coherence_scale(screens.strength @ screens.speed ** (5 / 3), case.wavelength)
     interval = min(_MOMENT / resolved, _OF_COHERENCE_TIME * float(tau0))
 
@@ -79,8 +83,7 @@ def fade_frequencies(sampler: Sampler, effort: Effort) -> Array:
     replace(effort, share_of_work=effort.share_of_work / 4).run(
         sampler, batch, tally.add, shortfall
     )
-    restored = typical_frequency(sampler, case.reception, on_grid=False) / resolved
-    return tally.frequencies(tally.first_known(), interval) * restored
+    return tally.frequencies(tally.first_known(), interval) / resolved
 
 
 def power_series(sampler: Sampler, effort: Effort, times: Array) -> Array:
@@ -117,6 +120,5 @@ def _offsets(sampler: Sampler, random: np.random.Generator, times: Array) -> Arr
     rate = sizes * speed * np.tensordot(WIND_DIRECTION, direction, 1)
     # Each ripple has a quarter of its amplitude squared along each axis.
     amplitude = missed_offsets(screens, sampler.case.reception) * np.sqrt(4 / _TILT_EDDIES)
-    return np.tensordot(
-        direction * amplitude[:, None], np.cos(phase[..., None] + rate[..., None] * times), 2
-    )
+    swings = (direction * amplitude[:, None]).reshape(2, -1)
+    return np.array([swings @ np.cos(phase + rate * time).ravel() for time in times]).T

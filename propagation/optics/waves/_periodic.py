@@ -23,7 +23,7 @@ _MODES_ACROSS = 10
 _MODE_BAND = 3
 """Over the radius of the waist: the wavenumber at which the mode takes 1% of a plane wave."""
 _MOST_ROWS = 96
-_GREATEST_OFFSET = 5
+_AIM_BAND = 5
 """In deviations. The band must reach the tilt of an aim that is this far out."""
 
 
@@ -91,7 +91,7 @@ class ReciprocalSampler(Sampler):
         """Choose and check the grid."""
         frame = Frame.backward(case.screens, case.length)
         width = max(sizing.least_width(case, frame), _MODES_ACROSS * _waist(case))
-        aim = _GREATEST_OFFSET * case.reception.k * case.jitter / case.length
+        aim = _AIM_BAND * case.reception.k * case.jitter / case.length
         finest, accepted = sizing.finest_wavenumber(case, frame), _MODE_BAND / _waist(case)
         # Deep fades come from the edge of the mode's band of tilts, so the grid holds all of that,
         # unless the mode is so small that it accepts every tilt alike.

@@ -24,7 +24,7 @@ _LEAST_GROWTH, _MOST_GROWTH = 1.25, 4.0
 """How much longer a run is made before it is judged again."""
 _SPARE = 1.1
 """It is made this much longer than seems to be needed."""
-_MEMORY, _BYTES_A_POINT = 2e9, 100
+_MEMORY, _BYTES_A_POINT = 1e9, 70
 """Threads are limited to those whose fields and work arrays fit in this many bytes."""
 
 Result = TypeVar("Result")
@@ -60,6 +60,11 @@ class Effort:
         wanted = single(precision, "precision", kinds.precision)
         return cls(wanted, realisations, seed, threads, progress)
 
+    @property
+    def whole_work(self) -> float:
+        """The most that a simulation of this precision may take, in the units of `Sampler.work`."""
+        return _USUAL_WORK * (USUAL_PRECISION / self.precision) ** 2
+
     def random(self, *key: int) -> np.random.Generator:
         """The random numbers of one piece of work, whichever thread does it and whenever."""
         return np.random.Generator(
@@ -88,12 +93,7 @@ class Effort:
         over that which is wanted. Neither the threads nor the clock change the result.
         """
         if self.realisations is None:
-            allowed = (
-                _USUAL_WORK
-                * (USUAL_PRECISION / self.precision) ** 2
-                * self.share_of_work
-                / sampler.work
-            )
+            allowed = self.whole_work * self.share_of_work / sampler.work
             planned, most = _ROUND, max(int(allowed / _ROUND), 1) * _ROUND
         else:
             planned = most = _whole_rounds(self.realisations / (2 * sampler.pairs))

@@ -25,7 +25,14 @@ from propagation.optics.waves._periodic import WaveSampler
 from propagation.optics.waves._running import Effort, least_share_of_work
 from propagation.optics.waves._sampler import Sampler
 from propagation.optics.waves._sizing import Refinement
-from propagation.optics.waves._statistics import ROUNDING, Outcome, Statistics, run_statistics
+from propagation.optics.waves._statistics import (
+    DEEPEST,
+    ROUNDING,
+    TOO_DEEP,
+    Outcome,
+    Statistics,
+    run_statistics,
+)
 from propagation.units import CN2_INTEGRAL, Array, Quantity, QuantityLike, kinds, to_si
 
 _IMPRECISE_BY = 1.5
@@ -292,15 +299,18 @@ class Simulation:
     def flag(self) -> Flag:
         """Why the statistics are doubtful, or an empty `Flag`.
 
-        Its codes are "imprecise", where the work allowed ran out well short of the precision, and
-        "too-weak", where the index is below 1e-10.
+        Its codes are "imprecise", where the work allowed ran out well short of the precision;
+        "too-weak", where the index is below 1e-10; and "too-deep", where a pointing error takes the
+        margin at 1e-3 past 45 dB.
         """
         reasons, reached = [], self._statistics.precision
         if self._effort.realisations is None and reached > _IMPRECISE_BY * self._effort.precision:
             text = f"the simulation stopped at a precision of {reached:.0%}, and a finer one runs longer"
             reasons.append(Flag("imprecise", text))
-        if self._case.log_variance(self._case.reception) < ROUNDING and not self._case.jitter:
+        if self.index.value < ROUNDING:
             reasons.append(_TOO_WEAK)
+        if self._statistics.usual_margin.value > DEEPEST:
+            reasons.append(TOO_DEEP)
         return join_flags(reasons)
 
     # Shared pieces
@@ -324,7 +334,8 @@ class Simulation:
                 " or an ",
                 Argument("inner_scale"),
             )
-        return in_time.fade_frequencies(self._sampler, self._effort)
+        first_order = in_time.typical_frequency(self._sampler, self._case.reception, on_grid=False)
+        return first_order * in_time.frequency_ratios(self._sampler, self._effort)
 
     @property
     def _left_alone(self) -> Case:
@@ -356,12 +367,16 @@ class Simulation:
 
 def outcome_of(simulation: Simulation, effort: Effort | None = None) -> Outcome:
     """The values of a simulation's main run. With another effort, it is run anew and not kept."""
-    return (replace(simulation, _effort=effort) if effort else simulation)._statistics.outcome
+    if effort is not None:
+        simulation = replace(simulation, _effort=effort)
+    sampler, statistics = simulation._sampler, simulation._statistics
+    batches = statistics.tally.realisations / (2 * sampler.pairs)
+    return statistics.outcome(batches * sampler.work / simulation._effort.whole_work)
 
 
-def frequencies_of(simulation: Simulation, effort: Effort) -> Array:
-    """At each of `DEVIATES` z, the fades a second over exp(−z²/2)."""
-    return in_time.fade_frequencies(simulation._sampler, effort)[0]
+def frequency_ratios_of(simulation: Simulation, effort: Effort) -> Array:
+    """At each of `DEVIATES` z, the fades a second over exp(−z²/2), over first-order theory's."""
+    return in_time.frequency_ratios(simulation._sampler, effort)[0]
 
 
 def least_work_of(simulation: Simulation) -> float:

@@ -22,6 +22,8 @@ _FINE_PHASE = 0.03
 """The most phase variance, in rad², that may lie in eddies too fine for the grid."""
 _FINE_SHARE = 0.03
 """The most of the first-order index that they may make."""
+_TILTS_HELD = 3.6
+"""The band reaches this many deviations of the tilt that its own ripples give the light."""
 _COARSE_SHARE = 0.03
 """The most of the index that may come from eddies too large for the grid."""
 _APERTURES_ACROSS = 5
@@ -83,6 +85,8 @@ def finest_wavenumber(case: Case, frame: Frame) -> float:
     wavenumbers, phase = _at_end_plane(ripples, frame)
     _, variance = _at_end_plane(frame.screens.log_variance(case.reception, case.scales), frame)
     too_coarse = (_tail(phase) > _FINE_PHASE) | (_tail(variance) > _FINE_SHARE * variance.sum())
+    # Many weak ripples can add up to a steep tilt, which an inner scale does not cut off.
+    too_coarse |= wavenumbers < _TILTS_HELD * np.sqrt(np.cumsum(phase * wavenumbers**2) / 2)
     return float(wavenumbers[too_coarse].max(initial=wavenumbers[0]))
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from propagation._flags import Flag
 from propagation.constants import PER_DECIBEL
 from propagation.optics.waves._estimate import Estimate, jackknife
 from propagation.optics.waves._levels import at_share, shares
@@ -19,6 +20,9 @@ DECIBELS_FOR_PRECISION = 12.5
 """A margin's error in dB may be this times the precision: 0.25 dB at 2%."""
 ROUNDING = 1e-10
 """An index below this is lost in the rounding of single precision."""
+DEEPEST = 45.0
+"""A usual margin deeper than this, in dB, is set by faint light in the beam's far wings."""
+TOO_DEEP = Flag("too-deep", f"fades of over {DEEPEST:g} dB are resolved only to several dB")
 _POWER = 0
 """The main run's own random numbers."""
 
@@ -34,8 +38,11 @@ class Outcome(NamedTuple):
     """ln(power / its mean) at each of `DEVIATES`."""
     reach: float
     """The least share of the time that is not extrapolated."""
+    margin: float
+    """At `USUAL_PROBABILITY`, in dB."""
     margin_error: float
-    """The standard error of a margin, as a share of it."""
+    work: float
+    """What it took, as a share of the most that its precision allows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,16 +85,21 @@ class Statistics:
         return jackknife(at_share(self.levels, np.asarray(self.probability)))
 
     @property
-    def outcome(self) -> Outcome:
+    def usual_margin(self) -> Estimate:
+        """The margin at `USUAL_PROBABILITY`, in dB but with no unit."""
+        return jackknife(-at_share(self.levels, np.asarray(USUAL_PROBABILITY)) / PER_DECIBEL)
+
+    def outcome(self, work: float) -> Outcome:
         """The values alone."""
-        level = self._judged_level
         return Outcome(
             mean=float(self.mean()[0]),
             received_index=float(self.index().value),
             on_axis_index=float(self.index(on_axis=True).value),
             levels=self.levels[0].copy(),
             reach=self.reach,
-            margin_error=float(level.error / max(abs(level.value), 1e-12)),
+            margin=max(float(self.usual_margin.value), 1e-9),
+            margin_error=float(self.usual_margin.error),
+            work=work,
         )
 
     @property

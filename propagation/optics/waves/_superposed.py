@@ -19,7 +19,7 @@ from propagation.units import Array
 
 _RADII_ACROSS = 6
 """The grid is this many times as wide as the patch of the beam that reaches a point."""
-_GREATEST_OFFSET = 3.5
+_AIM_REACH = 3.5
 """In deviations. An aim that is this far out stays within a quarter of the grid's width."""
 _LEFT_OUT = 0.01
 """The share of the beam's curvature that the plane waves which are left out may carry."""
@@ -38,7 +38,7 @@ class SuperposedSampler(Sampler):
     def plan(cls, case: Case, refinement: sizing.Refinement) -> "SuperposedSampler":
         """Choose and check the grid."""
         frame = Frame.forward(case.screens, case.reception)
-        room = 2 * case.aperture + 4 * _GREATEST_OFFSET * case.jitter
+        room = 2 * case.aperture + 4 * _AIM_REACH * case.jitter
         patch = _RADII_ACROSS * float(case.scattering_radius())
         width = max(patch + room, sizing.least_width(case, frame), sizing.aperture_width(case))
         need = sizing.Need(width, sizing.finest_wavenumber(case, frame), _CHEAP_SIZE)

@@ -201,6 +201,15 @@ def test_tracking_takes_away_the_wander_but_for_the_point_ahead():
         close(1 / share(ahead.losses["pointing"]) - 1, of_wander * 2 * (1 - correlation), 0.02)
 
 
+def test_two_beams_share_no_less_than_none_of_their_wander():
+    beam, layer = Beam(0.1, WAVELENGTH, tracking=True), profiles.Layers([1e4], [1e-13])
+    link = beam.through(
+        layer, uplink(90), point_ahead=1 * u.mrad, outer_scale=0.3, method="formula"
+    )
+    # Independent tilts: each axis has twice half of the mean square.
+    close(link._formulas.jitter, link.wander.value, 1e-6)
+
+
 def test_a_tracked_beam_takes_its_mean_from_the_simulation():
     link = Beam(0.1, WAVELENGTH, tracking=True).through(
         HV, uplink(), precision=0.05, progress=False

@@ -7,7 +7,7 @@ import pytest
 import propagation as pr
 from propagation import profiles
 from propagation.optics import Beam
-from propagation.optics.beams._kriging import kriging_weights
+from propagation.optics.beams._kriging import Kriging
 from tests.checks import close
 from tests.optics.beams.survey import compare, random_link
 from tests.optics.waves.cases import HV, WAVELENGTH, level, simulate, uplink
@@ -76,7 +76,7 @@ def test_many_rows_interpolate_among_a_few_simulations():
     random = np.random.default_rng(5)
     wind, ground = random.uniform(10, 35, 400), 10 ** random.uniform(-15.5, -13, 400)
     link = BEAM.through(profiles.HufnagelValley(wind, ground), uplink(), progress=False)
-    assert 3 <= np.count_nonzero(link.method == "simulation") <= 24
+    assert 3 <= np.count_nonzero(link.method == "simulation") <= 32
     margins, among = link.fading.margin([[1e-2], [1e-3]]).value, link.method == "interpolation"
     for row in np.flatnonzero(among)[:5].tolist():
         direct = simulate(
@@ -88,11 +88,37 @@ def test_many_rows_interpolate_among_a_few_simulations():
 
 def test_kriging_follows_a_smooth_function_and_knows_where_it_cannot():
     known, wanted = np.linspace(0, 10, 8)[:, None], np.array([[0.7], [5.0], [30.0]])
-    weights, doubt = kriging_weights(known, np.full(8, 1e-3), wanted)
-    values = np.log1p(np.exp(known[:, 0] / 2 - 2))
-    logarithms = values.mean() + weights @ (values - values.mean())
+    smooth, errors = np.log1p(np.exp(known[:, 0] / 2 - 2)), np.full(8, 1e-3)
+    weights, doubt = Kriging.fitted(known, smooth, errors).at(wanted)
+    logarithms = smooth.mean() + weights @ (smooth - smooth.mean())
     close(np.exp(logarithms[:2]), 1 + np.exp([-1.65, 0.5]), 0.01)
     assert doubt[:2].max() < 0.03 and doubt[2] > 0.5
+    _, doubt = Kriging.fitted(known, smooth + 0.5 * (known[:, 0] > 5), errors).at(wanted)
+    assert doubt[1] > 0.05
+
+
+def test_a_sweep_through_a_focus_is_followed_where_wander_takes_over():
+    focus, profile = np.geomspace(300, 3000, 20), profiles.Constant(4e-14)
+    link = Beam(0.04, WAVELENGTH, focus=focus).through(profile, level(1000), progress=False)
+    for row in np.flatnonzero(link.method == "interpolation")[:6]:
+        direct = simulate(profile, level(1000), beam_radius=0.04, focus=focus[row], seed=1)
+        assert abs(link.fading.margin(1e-3)[row] - direct.margin(1e-3).value) < 1.5 * u.dB
+
+
+def test_a_calm_row_leaves_the_fade_rate_of_the_others_alone():
+    beam, profile = Beam(0.05, WAVELENGTH), profiles.Layers([0], [2e-12])
+    rates = [
+        beam.through(profile, uplink(), wind=wind, slew=0, precision=0.05).fade_rate(3).value
+        for wind in ([0, 10], 10)
+    ]
+    assert rates[0][0] == 0
+    close(rates[0][1], rates[1], 0.01)
+
+
+def test_a_pointing_error_wider_than_the_beam_is_flagged():
+    beam = Beam.from_divergence(1 * u.mrad, WAVELENGTH, pointing_error=0.4 * u.mrad)
+    link = beam.through(profiles.Constant(1e-16), level(), precision=0.1)
+    assert "too-deep" in link.flag.codes and "too-deep" in link.simulation.flag.codes
 
 
 def test_past_the_limit_auto_falls_back_and_says_so():

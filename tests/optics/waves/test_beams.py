@@ -6,6 +6,9 @@ import astropy.units as u
 import numpy as np
 import pytest
 
+import propagation as pr
+from propagation import profiles
+from propagation.optics import Beam
 from propagation.optics.waves._beams import BeamSampler
 from propagation.optics.waves._periodic import ReciprocalSampler, WaveSampler
 from propagation.optics.waves._sizing import Refinement
@@ -94,3 +97,19 @@ def test_against_a_plain_simulation_with_and_without_tracking():
         close(simulation.mean.value, power.mean(), 3 * np.sqrt(index / count) + 0.01)
         close(simulation.index.value, index, 0.12)
     close(simulation.wander.value, np.sqrt(np.mean(offset**2)), 0.05)
+
+
+def test_an_inner_scale_does_not_let_strong_turbulence_alias():
+    # The screens are smooth, but they tilt the light far more steeply than any one ripple does.
+    profile, scale = profiles.Constant(2e-13), {"inner_scale": 0.03, "aperture": 0.05}
+    simulation = pr.simulate(
+        profile, level(600), 6e-7, beam_radius=0.03, progress=False, **scale, **QUICK
+    )
+    exact = Beam(0.03, 6e-7).through(profile, level(600), **scale).mean_loss
+    within_errors(simulation.mean, 10 ** (-exact.value / 10) * u.one)
+    assert not simulation.flag
+
+
+def test_a_focused_beam_that_spills_past_its_aperture_is_not_called_weak():
+    simulation = simulate(1e-13, level(1000), beam_radius=0.08, focus=1000, aperture=0.04, **QUICK)
+    assert simulation.index.value > 0.1 and not simulation.flag
