@@ -19,7 +19,17 @@ _THROUGH_PASS = (
 _KEYS = {
     "turbulence": ("inner_scale", "outer_scale", "wind"),
     "path": ("slew", "slew_angle"),
-    "beam": ("divergence", "focus", "power", "receiver_aperture", "scale_height"),
+    "beam": (
+        "divergence",
+        "focus",
+        "power",
+        "point_ahead",
+        "scale_height",
+        "receiver_aperture",
+        "fade_probability",
+    ),
+    "pass": ("lowest_elevation",),
+    "weather": ("wind_height", "temperature_height", "latitude", "longitude", "timezone"),
 }
 OPTION_FOR = {
     "sensor": "plot",
@@ -129,9 +139,10 @@ def _print_study(file: str, sensor: "Sensor", results: dict[str, Any], table: "Q
 
 def _print_link_terms(sensor: "Sensor") -> None:
     """Say what the link's results are of, where their names cannot."""
+    from propagation.studies.sensor import goes_up
     from propagation.units import kinds, to_si
 
-    if sensor.path.terrain is None and sensor.path.source_height < sensor.path.receiver_height:
+    if goes_up(sensor.path):
         print("The beam goes up: at the lower end, read r0_at_source and theta0_at_source.")
     share = to_si(sensor.fade_probability, "fade_probability", kinds.fade_probability)
     depth = to_si(sensor.fade_depth, "fade_depth", kinds.fade_depth)

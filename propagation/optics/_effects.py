@@ -251,7 +251,8 @@ class Effects(ReceiverEffects):
         """The angle in rad by which a beam must lead the moving end that it sees: 2 × slew × L/c.
 
         It needs a slew and a finite path. Where it exceeds the isoplanatic angle at the lower end,
-        the light that comes down is a poor guide for correcting the beam that goes up.
+        the light that comes down is a poor guide for correcting the beam that goes up. The
+        station's own motion is left out: a geostationary satellite has no slew, but needs 18 µrad.
 
         Examples
         --------
@@ -348,7 +349,7 @@ class Effects(ReceiverEffects):
         self._moment("r0")  # with no r0 there is nothing to report, and this says why
         has_wind, finite, spherical = self.has_wind, not self.path.is_star, self.wave == "spherical"
         applies = {
-            "point_ahead": finite and self._slew is not None,
+            "point_ahead": finite and self._is_slewing,
             "tau0": has_wind,
             "greenwood_frequency": has_wind,
             "effective_cn2": finite,

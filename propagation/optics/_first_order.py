@@ -20,7 +20,7 @@ WAVENUMBERS = np.exp(np.arange(np.log(1e-4), np.log(1e6), _STEP))
 """The κ, in rad/m, over which a spectrum is summed. They are evenly spaced in ln κ."""
 _FOLLOWED = 0.8 / _STEP
 """Beyond this phase in radians, the steps cannot follow a ripple, and it fades to its mean."""
-FINEST_EDDIES, MOST_FROM_FINEST = 1e3, 0.1
+FINEST_EDDIES, MOST_FROM_FINEST = 1e3, 0.5
 """A spectrum's frequency is unknown if more than this share of its square comes from wavenumbers
 above this, in rad/m, with no inner scale to say where the eddies end."""
 

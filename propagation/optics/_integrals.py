@@ -57,7 +57,7 @@ _STRONG_SCINTILLATION = Flag(
     "gives the right one",
 )
 
-_SPACE = 100e3
+SPACE = 100e3
 """The height in m above which an end of a path is taken for a satellite."""
 
 _BURIED = Flag("buried-receiver", "the profile diverges at the receiver, on the ground")
@@ -227,9 +227,9 @@ class PathIntegrals:
         moment = self._moment("tau0")
         if self._slew is None:
             upper_end = np.maximum(self.path._receiver, self.path._source)
-            if not self.path.is_star and (upper_end > _SPACE).any():
+            if not self.path.is_star and (upper_end > SPACE).any():
                 warn(
-                    f"an end of the path is above {_SPACE / 1e3:g} km, but tau0 and the Greenwood "
+                    f"an end of the path is above {SPACE / 1e3:g} km, but tau0 and the Greenwood "
                     "frequency, and any fade rate, count the wind alone; give the line's angular rate, such as ",
                     Argument("slew", "13.8mrad/s"),
                     " for a low orbit overhead, or ",
@@ -250,6 +250,11 @@ class PathIntegrals:
         if name == "theta0_at_source" and self.wave == "spherical":
             return "r0"
         return name
+
+    @property
+    def _is_slewing(self) -> bool:
+        """Whether the line turns, in any row."""
+        return self._slew is not None and bool(self._slew.rate.any())
 
     def _check_motion(self) -> None:
         """Refuse fades in time where nothing moves, and note any motion that is left out."""

@@ -47,7 +47,8 @@ class LevelLine(Line):
             angle, start, end = _first_row(missed, np.degrees(zenith), receiver, source)
             raise InputError(
                 f"a line from {start:g} m at {angle:g} deg never comes to {end:g} m; "
-                "looking down is above 90 deg, and a level path needs a length",
+                "looking down is above 90 deg, a level path needs a length, and elevation_angle is "
+                "taken at the lower end",
                 argument="zenith",
             )
         return cls.of_length(receiver, source, length, curvature)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,13 +16,14 @@ from propagation.optics.imaging import METRICS, TASKS, display_from_brightness
 from propagation.plots import _link as link_panels
 from propagation.plots._style import CN2_LABEL, draw_groups, new_figure
 from propagation.studies import RangePerformance, Sensor, SightMap
-from propagation.studies.sensor import range_name
+from propagation.studies.sensor import goes_up, range_name
 
 if TYPE_CHECKING:
     from propagation._types import QTable
 
 _TOP = 1.02
 """Of an axis that runs to 1, so that a curve along the top shows."""
+_TITLE_WIDTH = 130
 _MAP_LABELS = {"effective_cn2": CN2_LABEL, "r0": "$r_0$ [m]"}
 
 
@@ -70,8 +72,12 @@ def sensor_figure(
         drawers += [partial(_draw_map, sight=sight, name=name) for name in _MAP_LABELS]
 
     title = sensor.path.description
+    if sensor.beam is not None and goes_up(sensor.path):
+        title = f"A beam that goes up. {title}"
     if sensor.satellite_pass is not None:
-        title = f"{sensor.satellite_pass.description}; the lower row is at the peak"
+        title = fill(
+            f"{sensor.satellite_pass.description}; the lower row is at the peak", _TITLE_WIDTH
+        )
     if sensor.weather is not None:
         title += ", in median weather"
     columns = 2 if len(drawers) == 4 else min(len(drawers), 3)

@@ -3,6 +3,7 @@
 import astropy.units as u
 import numpy as np
 import pytest
+from astropy.io import fits
 from astropy.table import QTable
 from matplotlib.image import imread
 
@@ -74,6 +75,19 @@ def test_a_budget_and_its_pictures(run, saved):
     assert all(imread(name).std() > 0.05 for name in ("a.png", "b.png"))
 
 
+def test_decibels_are_written_to_fits(run, saved):
+    study = (
+        UPLINK
+        + 'method = "formula"\ntracking = true\npoint_ahead = "18 urad"\nfade_probability = 0.999'
+    )
+    result = run("sensor --json -o row.fits", saved(study, "s.toml"))
+    close(result["point_ahead"], 18 * u.urad)
+    assert "not the availability" in result.err
+    with fits.open("row.fits") as file:
+        assert file[1].columns["mean_loss"].unit == "dB"
+        assert file[1].data["mean_loss"][0] == result["mean_loss"].value
+
+
 def test_a_circular_pass(run, saved):
     result = run("sensor --json -o pass.ecsv --plot p.png", saved(PASS, "s.toml"))
     close(result["greenwood_frequency"], 83.6)
@@ -143,6 +157,8 @@ def test_a_pass_from_elements(run, saved, elements):
         (UPLINK, '"5 cm"', '"5 cm"\nreceiver_noise = "1 nW"', "beam.power"),
         (UPLINK, '"hv57"', '"hv57"\nwind = "strong"', "is not bufton"),
         (UPLINK, "[beam]", '[pass]\naltitude = "550 km"\n[beam]', "the orbit sets this"),
+        (UPLINK, '"5 cm"', '"5 cm"\nwind = "5 m/s"', "belongs under [turbulence]"),
+        (PASS, "[beam]", '[beam]\npoint_ahead = "5 urad"', "beam.point_ahead: the pass sets this"),
         (PASS, 'receiver_height = "0 m"', "", "source_height for an uplink"),
         (PASS, '"0 m"', '"0 m"\nsource_height = "600 km"', "it differs"),
         (PASS, 'altitude = "550 km"', "", "needs an altitude"),

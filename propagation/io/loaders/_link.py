@@ -26,11 +26,18 @@ _SETTINGS = {
 _OF_ANY_PASS = {"lowest_elevation": kinds.elevation_angle, "step": kinds.duration}
 _OF_CIRCULAR_PASS = {"altitude": kinds.height, "peak_elevation": kinds.elevation_angle}
 _STATION = {"latitude": kinds.latitude, "longitude": kinds.longitude, "elevation": kinds.elevation}
+_ELSEWHERE = {
+    **dict.fromkeys(("wind", "inner_scale", "outer_scale"), "turbulence"),
+    **dict.fromkeys(("slew", "slew_angle"), "path"),
+}
+"""Arguments of `Beam.through` that a study has in another section."""
 _ENDS = ("receiver_height", "source_height")
 
 
 def link_from(section: Section, wavelength: Quantity) -> dict[str, Any]:
     """The arguments of `Sensor` that [beam] gives."""
+    for key in section.content.keys() & _ELSEWHERE.keys():
+        raise InputError(f"it belongs under [{_ELSEWHERE[key]}]", argument=f"beam.{key}")
     section.only(
         (*Beam.parameter_kinds, "divergence", "tracking", *_ASKED, *_SETTINGS, "method", "seed")
     )

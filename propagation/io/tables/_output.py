@@ -155,7 +155,9 @@ def _write_fits(table: "AstropyTable", file: Path) -> None:
         elif isinstance(value, str):
             plain.meta[key] = _ascii(value)
     for column in plain.itercols():
-        if column.unit is not None and not _fits_has(column.unit):
+        if column.unit == u.dB:  # FITS has no such unit, and it has no SI form
+            column.unit = u.UnrecognizedUnit("dB")
+        elif column.unit is not None and not _fits_has(column.unit):
             _convert_to_si(column)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about long keywords, which astropy handles

@@ -10,22 +10,18 @@ from propagation._bars import Progress
 from propagation._checks import (
     check_shapes,
     check_switch,
-    common_shape,
     frozen,
     optional_si,
     single,
 )
-from propagation._errors import Argument, InputError, choose
+from propagation._errors import Argument, InputError, choose, warn
 from propagation.optics import _gaussian as gaussian
-from propagation.optics._effects import effects
-from propagation.optics._extinction import optical_depth, warn_if_above_haze
-from propagation.optics._first_order import Reception
-from propagation.optics._integrals import check_path
+from propagation.optics._effects import Effects, effects
+from propagation.optics._extinction import warn_if_above_haze
+from propagation.optics._integrals import SPACE, check_path
 from propagation.optics._path import Path
-from propagation.optics.beams._fades import METHODS, Fades
-from propagation.optics.beams._formulas import Formulas
-from propagation.optics.beams._link import Link
-from propagation.optics.beams._moments import BeamIntegrals
+from propagation.optics.beams._fades import METHODS
+from propagation.optics.beams._link import Link, LinkSettings
 from propagation.optics.waves import USUAL_PRECISION, Effort
 from propagation.profiles import Profile, Wind
 from propagation.units import Kind, Quantity, QuantityLike, Shape, kinds, to_si
@@ -206,7 +202,7 @@ class Beam:
             Between the slew and the wind; 0 adds them.
         point_ahead : quantity-like [rad], optional
             The angle between a tracked beam and the light that its tracking looks at. By default
-            it is that of the slew, or else 0.
+            it is that of the slew. A geostationary satellite has no slew, but needs about 18 µrad.
         precision : quantity-like [dimensionless]
             Of a simulation, as in `simulate`.
         seed : int
@@ -231,34 +227,29 @@ class Beam:
             slew=slew,
             slew_angle=slew_angle,
         )
-        diameter = frozen(aperture, "aperture", kinds.receiver_aperture).value
-        ahead = optional_si(point_ahead, "point_ahead", kinds.pointing_error)
-        if ahead is None and slew is not None:
-            ahead = fx.point_ahead.value
-        haze = frozen(extinction, "extinction", kinds.extinction).value
-        shape = common_shape(
-            beam=self.shape,
-            aperture=diameter.shape,
-            extinction=haze.shape,
-            point_ahead=() if ahead is None else ahead.shape,
-            **{"profile and path": fx.shape},
+        settings = LinkSettings(
+            aperture=frozen(aperture, "aperture", kinds.receiver_aperture).value,
+            method=choose("method", method, METHODS),
+            extinction=frozen(extinction, "extinction", kinds.extinction).value,
+            scale_height=None
+            if scale_height is None
+            else single(scale_height, "scale_height", kinds.scale_height),
+            point_ahead=optional_si(point_ahead, "point_ahead", kinds.pointing_error),
+            effort=Effort.checked(precision, None, seed, None, progress),
         )
         if scale_height is None:
-            warn_if_above_haze(path, haze, remedy=Argument("scale_height"))
-        else:
-            scale_height = single(scale_height, "scale_height", kinds.scale_height)
+            warn_if_above_haze(path, settings.extinction, remedy=Argument("scale_height"))
+        if self.tracking and point_ahead is None:
+            _note_point_ahead(fx)
+        return Link(self, fx, settings)
 
-        reception = Reception.of_beam(
-            float(self.wavelength.value),
-            path._length,
-            self.radius.value,
-            self.focus.value,
-            diameter,
+
+def _note_point_ahead(fx: Effects) -> None:
+    """Say so if a tracked beam goes up to a satellite with no slew to give it a point-ahead."""
+    if not fx._is_slewing and np.any((fx.path._receiver > SPACE) & (fx.path._source < SPACE)):
+        warn(
+            "the tracking is taken to have no point-ahead, which makes it too good; give ",
+            Argument("point_ahead", "18 urad"),
+            " for a geostationary satellite, or a low one's ",
+            Argument("slew"),
         )
-        integrals = BeamIntegrals(fx, reception, shape)
-        fades = Fades(
-            Formulas(integrals, self.pointing_error.value, self.tracking, ahead),
-            choose("method", method, METHODS),
-            Effort.checked(precision, None, seed, None, progress),
-        )
-        return Link(self, fx, fades, optical_depth(path, haze, scale_height))

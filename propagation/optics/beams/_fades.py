@@ -60,13 +60,15 @@ class Fades:
         share = np.where(large + small == 0, 1, large) / np.where(
             large + small == 0, 1, large + small
         )
+        large, small = whole * share, whole * (1 - share)
         return TabulatedFading(
-            whole * share,
-            whole * (1 - share),
+            large,
+            small,
             self._with_simulated(
                 np.full((*self._shape, DEVIATES.size), np.nan), lambda rows: rows.levels
             ),
             self._with_simulated(np.zeros(self._shape), lambda rows: rows.reach),
+            (large, small),
         )
 
     def mean(self, by_formula: Array) -> Array:
@@ -128,7 +130,7 @@ class Fades:
 
     @cached_property
     def _frequencies(self) -> Array:
-        first_order = self.formulas.integrals.frequency
+        first_order = self.formulas.integrals.frequency.hertz
         table = np.broadcast_to(first_order[..., None], (*self._shape, DEVIATES.size))
         return self._with_simulated(table, lambda rows: rows.frequencies(first_order))
 

@@ -155,14 +155,17 @@ class TabulatedFading(Fading):
     _levels: Array = field(repr=False)
     """ln(power / its mean) at each of `DEVIATES`, along a last axis; NaN for a row of the formulas."""
     _reach: Array = field(repr=False)
+    _tabulated_for: tuple[Array, Array] = field(repr=False)
+    """The two parameters. Where a copy has others, the table no longer holds."""
 
     @property
     def reach(self) -> Quantity:
-        return self._reach * u.one
+        large, small = self._tabulated_for
+        return self._reach * ((self.large_scale == large) & (self.small_scale == small)) * u.one
 
     @property
     def _simulated(self) -> Array:
-        return self._reach > 0
+        return self.reach.value > 0
 
     @property
     def _others(self) -> Fading:
@@ -176,11 +179,11 @@ class TabulatedFading(Fading):
         share = np.where(
             self._simulated, share_below(self._levels, level), self._others._share_below(level)
         )
-        warn_if_extrapolated(share, self._reach)
+        warn_if_extrapolated(share, self.reach.value)
         return share
 
     def _level_at(self, share: Array) -> Array:
-        warn_if_extrapolated(share, self._reach)
+        warn_if_extrapolated(share, self.reach.value)
         return np.where(
             self._simulated, at_share(self._levels, share), self._others._level_at(share)
         )

@@ -13,20 +13,39 @@ from propagation._flags import Flag, add_flag, merge_flags, without_codes
 from propagation.constants import PER_DECIBEL
 from propagation.optics import _gaussian as gaussian
 from propagation.optics._effects import Effects
+from propagation.optics._extinction import optical_depth
+from propagation.optics._first_order import MOST_FROM_FINEST, Reception
 from propagation.optics.beams._coupling import coupling_efficiency, coupling_from_structure
 from propagation.optics.beams._fades import Fades
 from propagation.optics.beams._fading import Fading
 from propagation.optics.beams._formulas import Formulas
-from propagation.optics.waves import Simulation
+from propagation.optics.beams._moments import BeamIntegrals
+from propagation.optics.waves import Effort, Simulation
 from propagation.units import Array, Quantity, QuantityLike, Shape, kinds, to_si
 
 if TYPE_CHECKING:
     from propagation.optics.beams._beam import Beam
 
 _NO_FREQUENCY = Flag(
-    "no-fade-rate",
-    "the finest eddies set the rate of fades, so it needs an aperture or an inner scale",
+    "no-fade-rate", "the finest eddies set the rate of fades, so it needs an inner scale"
 )
+_HIGH_FREQUENCY = Flag(
+    "high-fade-rate", "an inner scale could lower the rate of fades by 10 to 30%"
+)
+_NOTICED_FROM_FINEST = 0.2
+"""The share of the frequency's square that makes up a tenth of it."""
+
+
+@dataclass(frozen=True, eq=False)
+class LinkSettings:
+    """The arguments of `Beam.through` that are not those of `effects`, checked and in SI."""
+
+    aperture: Array
+    method: str
+    extinction: Array
+    scale_height: float | None
+    point_ahead: Array | None
+    effort: Effort
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,8 +66,10 @@ class Link:
 
     beam: "Beam"
     effects: Effects
-    _fades: Fades
-    _optical_depth: Array
+    _settings: LinkSettings
+
+    def __post_init__(self) -> None:
+        _ = self.shape  # refuses arrays that do not broadcast
 
     def __repr__(self) -> str:
         if self.shape:
@@ -58,7 +79,14 @@ class Link:
     @property
     def shape(self) -> Shape:
         """The shape of the batch; () for a single link."""
-        return self._formulas.integrals.shape
+        settings, ahead = self._settings, self._settings.point_ahead
+        return common_shape(
+            beam=self.beam.shape,
+            aperture=settings.aperture.shape,
+            extinction=settings.extinction.shape,
+            point_ahead=() if ahead is None else ahead.shape,
+            **{"profile and path": self.effects.shape},
+        )
 
     # The beam
 
@@ -284,6 +312,7 @@ class Link:
         - "imprecise": a simulated margin may be out by more than 1 dB.
         - "too-deep": a pointing error takes the margin at 1e-3 past 45 dB.
         - "no-fade-rate": there is a wind, but the finest eddies set the rate of fades.
+        - "high-fade-rate": they raise it by 10 to 30%, which an inner scale might take away.
 
         Where the formulas are used past their limits, it has the chief reason for doubt as well:
         "beam-captured", "beam-wander", "strong-scintillation" or "beam-break-up".
@@ -292,19 +321,39 @@ class Link:
         flags = np.array(np.broadcast_to(of_path, self.shape))
         merge_flags(flags, self._fades.flag)
         if self.effects.has_wind:
-            unknown = np.isnan(self._formulas.integrals.frequency) & ~np.isnan(
-                self._formulas.wander
-            )
-            add_flag(flags, unknown, _NO_FREQUENCY)
+            from_finest = self._formulas.integrals.frequency.from_finest
+            add_flag(flags, from_finest > MOST_FROM_FINEST, _NO_FREQUENCY)
+            noticed = (from_finest > _NOTICED_FROM_FINEST) & (from_finest <= MOST_FROM_FINEST)
+            add_flag(flags, noticed, _HIGH_FREQUENCY)
         return flags[()]
 
-    @property
+    @cached_property
     def _formulas(self) -> Formulas:
-        return self._fades.formulas
+        beam, fx, ahead = self.beam, self.effects, self._settings.point_ahead
+        if ahead is None and fx._is_slewing:
+            ahead = fx.point_ahead.value
+        reception = Reception.of_beam(
+            float(beam.wavelength.value),
+            fx.path._length,
+            beam.radius.value,
+            beam.focus.value,
+            self._aperture,
+        )
+        integrals = BeamIntegrals(fx, reception, self.shape)
+        return Formulas(integrals, beam.pointing_error.value, beam.tracking, ahead)
+
+    @cached_property
+    def _fades(self) -> Fades:
+        return Fades(self._formulas, self._settings.method, self._settings.effort)
+
+    @cached_property
+    def _optical_depth(self) -> Array:
+        settings = self._settings
+        return optical_depth(self.effects.path, settings.extinction, settings.scale_height)
 
     @property
     def _aperture(self) -> Array:
-        return np.asarray(self._formulas.integrals.reception.aperture)
+        return self._settings.aperture
 
 
 def gaussian_intensity(offset: Array, radius: float, vacuum_radius: float) -> Array:

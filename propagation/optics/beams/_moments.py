@@ -49,6 +49,15 @@ class BeamMoments(NamedTuple):
     """w^(5/3)."""
 
 
+class Frequency(NamedTuple):
+    """How fast the power changes, in first-order theory."""
+
+    hertz: Array
+    """The root-mean-square frequency; NaN where the finest eddies set it."""
+    from_finest: Array
+    """The share of its square that comes from them; 0 if an inner scale says where they end."""
+
+
 @dataclass(frozen=True, eq=False)
 class BeamIntegrals:
     """A batch of beams, each along the path of a member of `fx`."""
@@ -117,8 +126,8 @@ class BeamIntegrals:
         return self._integrate(Weights(weight, 1, shape, fine=True))[0]
 
     @cached_property
-    def frequency(self) -> Array:
-        """The root-mean-square frequency of the power in Hz; NaN where the finest eddies set it."""
+    def frequency(self) -> Frequency:
+        """That of the received power."""
         rings = first_order.ring_variances(self.reception.wavelength, self.fx._scales)
         squares = rings * first_order.squared_frequencies(1.0)
         finest = squares * (WAVENUMBERS > first_order.FINEST_EDDIES)
@@ -135,10 +144,9 @@ class BeamIntegrals:
             weights, 3, self.reception.shape, fine=True, needs_wind=self.fx._needs_wind
         )
         variance, square, from_finest = self._integrate(with_wind)
-        unknown = (from_finest > first_order.MOST_FROM_FINEST * square) & (
-            not self.fx._scales.inner
-        )
-        return np.where(unknown, np.nan, np.sqrt(square / np.maximum(variance, 1e-300)))
+        share = from_finest / np.maximum(square, 1e-300) * (not self.fx._scales.inner)
+        frequency = np.sqrt(square / np.maximum(variance, 1e-300))
+        return Frequency(np.where(share > first_order.MOST_FROM_FINEST, np.nan, frequency), share)
 
     def _wander_share(self, radius: Array) -> Array:
         """What the scales leave of the wander that a layer gives a beam of some radius."""

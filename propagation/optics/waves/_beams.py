@@ -10,7 +10,7 @@ from propagation.optics import _gaussian as gaussian
 from propagation.optics.waves import _sizing as sizing
 from propagation.optics.waves._case import Case
 from propagation.optics.waves._frame import Frame
-from propagation.optics.waves._sampler import Powers, Sampler
+from propagation.optics.waves._sampler import Offsets, Powers, Sampler
 from propagation.optics.waves._stepping import diffraction, intensity
 from propagation.units import Array
 
@@ -32,6 +32,8 @@ class BeamSampler(Sampler):
 
     flatness: float
     """Θ of the cone in which the light is stepped, which holds the beam on the fewest points."""
+
+    shares_offsets = True
 
     @classmethod
     def plan(cls, case: Case, refinement: sizing.Refinement) -> "BeamSampler":
@@ -82,11 +84,11 @@ class BeamSampler(Sampler):
         across = (self.grid.positions - self.centres[..., None] + width / 2) % width - width / 2
         return (profiles * across).sum(-1) / profiles.sum(-1)
 
-    def read(self, spectra: Array, offsets: Array) -> Powers:
+    def read(self, spectra: Array, offsets: Offsets) -> Powers:
         case, half = self.case, self.grid.width / 2
         axes = self.centres + self.centroids(spectra) if case.tracked else self.centres
         # Any farther out, the receiver would be nearer to an image than to the beam.
-        places = axes[..., None] - offsets.clip(-half, half)[:, None]
+        places = axes[..., None] - offsets.by_line.clip(-half, half)[:, None]
         waves = _waves(self.grid.wavenumbers, places)
         on_axis = intensity(waves[:, :, 0] @ spectra @ waves[:, :, 1].swapaxes(-1, -2))
         if not case.aperture:

@@ -19,7 +19,7 @@ from propagation.optics.waves._case import Case
 from propagation.optics.waves._estimate import GROUPS, jackknife
 from propagation.optics.waves._levels import DEVIATES, at_share
 from propagation.optics.waves._running import Effort
-from propagation.optics.waves._sampler import Sampler
+from propagation.optics.waves._sampler import Offsets, Sampler
 from propagation.optics.waves._screens import WIND_DIRECTION
 from propagation.optics.waves._sizing import missed_offsets
 from propagation.optics.waves._tally import Counted, Tally, count
@@ -93,8 +93,8 @@ def power_series(sampler: Sampler, effort: Effort, times: Array) -> Array:
     def power_at(index: int) -> float:
         pairs = sampler.screens.draw(effort.random(_SERIES), pairs=1, time=times[index])
         spectra = sampler.step(pair.real for pair in pairs)
-        at_every_row = np.repeat(offsets[None, :, index, None], sampler.rows, axis=-1)
-        powers = sampler.sample(spectra, at_every_row, effort.random(_FLICKER, index))
+        everywhere = Offsets(*offsets[:, index].reshape(2, 1, 1, 1, 1))
+        powers = sampler.sample(spectra, everywhere, effort.random(_FLICKER, index))
         return powers.received.flat[0]
 
     powers = []

@@ -9,7 +9,7 @@ from propagation.optics._first_order import Reception
 from propagation.optics.waves import _sizing as sizing
 from propagation.optics.waves._case import Case
 from propagation.optics.waves._frame import Frame
-from propagation.optics.waves._sampler import Powers, Sampler, rows_by_columns
+from propagation.optics.waves._sampler import Offsets, Powers, Sampler
 from propagation.optics.waves._stepping import intensity
 from propagation.optics.waves._subgrid import FineEddies
 from propagation.units import Array
@@ -57,7 +57,7 @@ class WaveSampler(Sampler):
     def _stride(self) -> int:
         return max(int(self.case.aperture / (_SAMPLES_ACROSS * self.grid.pixel)), 1)
 
-    def read(self, spectra: Array, offsets: Array) -> Powers:
+    def read(self, spectra: Array, offsets: Offsets) -> Powers:
         from scipy import fft
 
         def sampled(picture: Array) -> Array:
@@ -65,7 +65,7 @@ class WaveSampler(Sampler):
             samples = picture[..., ::stride, ::stride][..., : self.rows, : self.rows]
             if not self.case.jitter:
                 return samples
-            return samples * rows_by_columns(np.exp(-self.dimming(offsets, self.case.radius)))
+            return samples * np.exp(-self.dimming(offsets, self.case.radius))
 
         on_axis = sampled(intensity(fft.ifft2(spectra, norm="forward")))
         if not self.case.aperture:
@@ -85,6 +85,8 @@ class ReciprocalSampler(Sampler):
     By reciprocity its field there is the overlap of the transmitter's mode with a wave sent back
     from the point. The transmitter may stand anywhere in that wave.
     """
+
+    shares_offsets = True
 
     @classmethod
     def plan(cls, case: Case, refinement: sizing.Refinement) -> "ReciprocalSampler":
@@ -107,10 +109,10 @@ class ReciprocalSampler(Sampler):
     def rows(self) -> int:
         return min(round(2 * self.grid.width / _waist(self.case)), _MOST_ROWS)
 
-    def read(self, spectra: Array, offsets: Array) -> Powers:
+    def read(self, spectra: Array, offsets: Offsets) -> Powers:
         case, wavenumbers = self.case, self.grid.wavenumbers
         k = case.reception.k
-        tilted = wavenumbers + (k / case.length * offsets)[..., None]
+        tilted = wavenumbers + (k / case.length * offsets.by_line)[..., None]
         places = self.grid.width * np.arange(self.rows)[:, None] / self.rows
         mode = (case.diffraction + 1j * case.reception.flatness) * case.length / (2 * k)
         overlap = np.exp(1j * wavenumbers * places - mode * tilted**2)

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -34,16 +34,30 @@ class Powers(NamedTuple):
     """At a point."""
 
 
+class Offsets(NamedTuple):
+    """Of the beam from each sample, in m: the tilt that the grid misses, and the error of the aim.
+
+    Each broadcasts to (realisations, 1, rows, columns).
+    """
+
+    y: Array
+    x: Array
+
+    @property
+    def by_line(self) -> Array:
+        """The y of each row and the x of each column, as (realisations, 2, rows), if they share them."""
+        return np.stack([self.y[:, 0, :, 0], self.x[:, 0, 0]], axis=1)
+
+
 @dataclass(frozen=True, eq=False)
 class Sampler(ABC):
-    """A way to get many samples of the power from each realisation of the screens.
-
-    The samples stand in rows and columns. Each row has its own offset of the beam in y, and each
-    column its own in x. The offsets are the tilt that the grid misses, and the error of the aim.
-    """
+    """A way to get many samples of the power, in rows and columns, from each realisation."""
 
     case: Case
     screens: Screens
+
+    shares_offsets: ClassVar[bool] = False
+    """Whether each row of samples must have one offset in y, and each column one in x."""
 
     @property
     @abstractmethod
@@ -56,8 +70,8 @@ class Sampler(ABC):
         """How many rows of samples there are, and columns."""
 
     @abstractmethod
-    def read(self, spectra: Array, offsets: Array) -> Powers:
-        """The power on the grid, from `step` and offsets shaped (realisations, 2, rows), in m."""
+    def read(self, spectra: Array, offsets: Offsets) -> Powers:
+        """The power on the grid, from the spectra that `step` gives."""
 
     @property
     def grid(self) -> Grid:
@@ -68,6 +82,11 @@ class Sampler(ABC):
     def wander(self) -> float:
         """The deviation of the offsets that comes from the turbulence, in m."""
         return 0.0 if self.case.tracked else missed_wander(self.screens, self.case.reception)
+
+    @property
+    def offset_deviation(self) -> float:
+        """That of the offsets along each axis, in m."""
+        return math.hypot(self.wander, self.case.jitter)
 
     @property
     def field_count(self) -> int:
@@ -98,12 +117,15 @@ class Sampler(ABC):
     def batch(self, random: np.random.Generator, time: float = 0.0) -> Powers:
         """The samples of a batch. The same random numbers give the same air at another time."""
         spectra = self.batch_spectra(random, time)
-        deviation = math.hypot(self.wander, self.case.jitter)
-        return self.sample(
-            spectra, random.normal(0, deviation, (len(spectra), 2, self.rows)), random
-        )
+        return self.sample(spectra, self._random_offsets(random, len(spectra)), random)
 
-    def sample(self, spectra: Array, offsets: Array, random: np.random.Generator) -> Powers:
+    def _random_offsets(self, random: np.random.Generator, count: int) -> Offsets:
+        rows = self.rows if self.offset_deviation else 1
+        across = 1 if self.shares_offsets else rows
+        y, x = random.normal(0, self.offset_deviation, (2, count, 1, rows, across))
+        return Offsets(y, x.swapaxes(-1, -2))
+
+    def sample(self, spectra: Array, offsets: Offsets, random: np.random.Generator) -> Powers:
         """Read the power, and put back what the finest eddies do to it."""
         on_grid, envelope = self.read(spectra, offsets), self._envelope(offsets)
 
@@ -127,17 +149,16 @@ class Sampler(ABC):
         spread = self.case.spread_reception
         return self.fine_eddies(spread), self.fine_eddies(spread.at_point())
 
-    def _envelope(self, offsets: Array) -> Array:
+    def _envelope(self, offsets: Offsets) -> Array:
         """How the beam's mean profile varies among the samples, with a mean of 1."""
-        if not (self.case.is_beam and offsets.any()):
-            return np.ones((), np.float32)
         exponent = self.dimming(offsets, float(self.case.spread_reception.radius))
-        along = np.exp(exponent.min(-1, keepdims=True) - exponent)
-        return rows_by_columns(along / along.mean(-1, keepdims=True))
+        envelope = np.exp(exponent.min((2, 3), keepdims=True) - exponent)
+        return envelope / envelope.mean((2, 3), keepdims=True)
 
-    def dimming(self, offsets: Array, radius: float) -> Array:
+    def dimming(self, offsets: Offsets, radius: float) -> Array:
         """−ln of what an offset leaves of the power from a beam that is wider than the aperture."""
-        return 2 * offsets**2 / (radius**2 + self.case.aperture**2 / 4)
+        square = offsets.y**2 + offsets.x**2
+        return (2 * square / (radius**2 + self.case.aperture**2 / 4)).astype(np.float32)
 
     def collected_spectrum(self, spectra: Array) -> Array:
         """The half spectrum, as rfft2 lays it out, of the intensity averaged over the aperture."""
@@ -161,9 +182,3 @@ class Sampler(ABC):
             grid = Grid(2 * grid.size, grid.pixel / 2)
         wavenumbers = np.hypot(grid.wavenumbers[:, None], grid.wavenumbers[: grid.size // 2 + 1])
         return fresnel.airy(wavenumbers * aperture / 2).astype(np.float32)
-
-
-def rows_by_columns(along: Array) -> Array:
-    """From factors for each row and column, (realisations, 2, rows), their product for `Powers`."""
-    along = along.astype(np.float32)
-    return along[:, 0, None, :, None] * along[:, 1, None, None, :]

@@ -329,9 +329,7 @@ class Simulation:
         self._fx._check_motion()
         if not in_time.has_typical_frequency(self._case):
             raise InputError(
-                "with so small a receiver the finest eddies set the rate of fades; give an ",
-                Argument("aperture"),
-                " or an ",
+                "with this receiver the finest eddies set the rate of fades; give an ",
                 Argument("inner_scale"),
             )
         first_order = in_time.typical_frequency(self._sampler, self._case.reception, on_grid=False)

@@ -23,6 +23,10 @@ ROUNDING = 1e-10
 DEEPEST = 45.0
 """A usual margin deeper than this, in dB, is set by faint light in the beam's far wings."""
 TOO_DEEP = Flag("too-deep", f"fades of over {DEEPEST:g} dB are resolved only to several dB")
+_FAR_OFFSETS = 16
+"""So many rows of samples must have had an offset as rare as the probability that is judged."""
+_NOTICED_OFFSET = 0.05
+"""Offsets of less than this share of the beam's radius make no deep fades."""
 _POWER = 0
 """The main run's own random numbers."""
 
@@ -127,7 +131,19 @@ def run_statistics(sampler: Sampler, effort: Effort, probability: float) -> Stat
     def shortfall() -> float:
         so_far = Statistics(tally, probability)
         # The reach falls in step with the count of samples, as a variance does.
-        return max(so_far.precision / effort.precision, np.sqrt(so_far.reach / probability))
+        reach = max(so_far.reach, _reach_of_offsets(sampler, tally.realisations))
+        return max(so_far.precision / effort.precision, np.sqrt(reach / probability))
 
     effort.run(sampler, batch, tally.add, shortfall)
     return Statistics(tally, probability)
+
+
+def _reach_of_offsets(sampler: Sampler, realisations: int) -> float:
+    """The probability down to which shared offsets have been drawn often enough.
+
+    Until a rare one has come up, the groups agree with each other, and so hide that it is missing.
+    """
+    noticed = sampler.offset_deviation > _NOTICED_OFFSET * sampler.case.spread_reception.radius
+    return (
+        _FAR_OFFSETS / (realisations * sampler.rows) if sampler.shares_offsets and noticed else 0.0
+    )

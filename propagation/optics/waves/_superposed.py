@@ -13,7 +13,7 @@ import numpy as np
 from propagation.optics.waves import _sizing as sizing
 from propagation.optics.waves._case import Case
 from propagation.optics.waves._frame import Frame
-from propagation.optics.waves._sampler import Powers, Sampler
+from propagation.optics.waves._sampler import Offsets, Powers, Sampler
 from propagation.optics.waves._stepping import diffraction, intensity
 from propagation.units import Array
 
@@ -100,19 +100,19 @@ class SuperposedSampler(Sampler):
     def rows(self) -> int:
         return self.grid.size // len(self._mask)
 
-    def read(self, spectra: Array, offsets: Array) -> Powers:
+    def read(self, spectra: Array, offsets: Offsets) -> Powers:
         from scipy import fft
 
         rows, patch, half = self.rows, len(self._mask), self.grid.width / 2
         wavenumbers, amplitudes = self._plane_waves
         middles = (np.arange(rows) * patch + patch // 2) * self.grid.pixel
-        aims = middles + offsets.clip(-half, half)
+        aim_y = middles[:, None] + offsets.y[:, 0].clip(-half, half)
+        aim_x = middles + offsets.x[:, 0].clip(-half, half)
         beams = np.zeros((len(spectra), rows, patch, rows, patch), np.complex64)
         for wave, (wavenumber, amplitude) in enumerate(zip(wavenumbers, amplitudes, strict=True)):
             field = fft.ifft2(spectra[:, wave], norm="forward")[:, : rows * patch, : rows * patch]
-            turn = np.exp(-1j * wavenumber[:, None] * aims)
-            weight = amplitude * turn[:, 0, :, None, None, None] * turn[:, 1, None, None, :, None]
-            beams += weight.astype(np.complex64) * field.reshape(beams.shape)
+            weight = amplitude * np.exp(-1j * (wavenumber[0] * aim_y + wavenumber[1] * aim_x))
+            beams += weight.astype(np.complex64)[:, :, None, :, None] * field.reshape(beams.shape)
         light = intensity(beams)
         vacuum = self._vacuum_patch
         on_axis = light[:, None, :, patch // 2, :, patch // 2] / vacuum[patch // 2, patch // 2]

@@ -14,6 +14,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "range_performance",
             "sight_map",
         ],
+        "_pass": ["goes_up"],
         "_sensor": ["Sensor"],
     },
 )

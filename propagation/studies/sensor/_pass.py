@@ -20,8 +20,8 @@ BOTH_ENDS = ("r0", "theta0", "r0_at_source", "theta0_at_source")
 
 
 def goes_up(path: Path) -> bool:
-    """Whether the light leaves from the lower end."""
-    return bool(path.source_height < path.receiver_height)
+    """Whether the light leaves from the lower end of a path over level ground."""
+    return path.terrain is None and bool(path.source_height < path.receiver_height)
 
 
 def motion_of(seen: SatellitePass) -> dict[str, Quantity]:

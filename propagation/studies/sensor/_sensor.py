@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from propagation._checks import single
-from propagation._errors import Argument, InputError
+from propagation._checks import frozen, single
+from propagation._errors import Argument, InputError, warn
 from propagation._flags import NO_FLAG
 from propagation.optics import Beam, Effects, Image, Imager, Link, Path, SatellitePass
 from propagation.optics.imaging import RangePerformance, Target
@@ -138,6 +138,8 @@ class Sensor:
         if self.satellite_pass is not None:
             if self.beam is None or self.weather is not None:
                 raise InputError("a pass needs a beam, and a profile in the place of weather")
+            for name in self.link_settings.keys() & {"slew", "point_ahead"}:
+                raise InputError("the pass sets this; leave it out", argument=Argument(name))
             check_peak(self.satellite_pass, self.path)
         if self.weather is not None:
             object.__setattr__(self, "weather", as_weather(self.weather))
@@ -145,12 +147,17 @@ class Sensor:
     def _check_link(self, beam: Beam) -> None:
         """Refuse at once what would otherwise be found only after a simulation."""
         aperture = single(self.receiver_aperture, "receiver_aperture", kinds.receiver_aperture)
+        if single(self.fade_probability, "fade_probability", kinds.fade_probability) > 0.5:
+            warn(
+                Argument("fade_probability"),
+                " is the share of the time that is lost, not the availability",
+            )
         if beam.shape:
             raise InputError(
                 "a sensor study takes a single one; `Beam.through` takes a batch", argument="beam"
             )
         if self.receiver_noise is not None and beam.power is None:
-            raise InputError("an error rate needs the beam's ", Argument("power"))
+            raise InputError("an error rate needs the power that is sent; give ", Argument("power"))
         if beam.power is not None and not aperture:
             raise InputError("a point receives no power; give a ", Argument("receiver_aperture"))
 
@@ -252,8 +259,8 @@ class Sensor:
         """
         effects = self._effects_of(self.typical_profile).summary()
         results = {name: value for name, value in effects.items() if name in _PATH_RESULTS}
-        if self.satellite_pass is not None:
-            results["point_ahead"] = self.satellite_pass.point_ahead[self.satellite_pass.peak].si
+        if self._link_study and (ahead := self._link_study.settings.get("point_ahead")) is not None:
+            results["point_ahead"] = frozen(ahead, "point_ahead", kinds.pointing_error)
         if self.image:
             results |= image_results(self.image)
         if self._range_study and self.performance and self.performance_in_still_air:

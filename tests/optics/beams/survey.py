@@ -52,13 +52,14 @@ def random_link(seed, rytov_variances=(0.003, 1.0)):
         tracking=sometimes(0.2, True, False),
     )
     others = {
+        "point_ahead": 0,
         "aperture": sometimes(0.75, between(0.01, 0.4), 0),
         "inner_scale": sometimes(0.25, between(0.002, 0.015)),
         "outer_scale": sometimes(0.25, between(3, 100)),
     }
     rytov = beam.through(profile, path, **others).rytov_variance.value
     # A beam can be far wider than r0 while its Rytov variance is small.
-    most = 30 / beam.through(profile, path)._formulas.spreading ** (5 / 6)
+    most = 30 / beam.through(profile, path, point_ahead=0)._formulas.spreading ** (5 / 6)
     return beam, profile * min(between(*rytov_variances) / rytov, most), path, others
 
 

@@ -101,7 +101,9 @@ ORBIT = pr.Path.slant(receiver_height=5e5, source_height=0, length=5e5)
     ],
 )
 def test_formulas_past_their_limits_give_one_reason(beam, profile, path, aperture, code):
-    assert beam.through(profile, path, aperture=aperture, method="formula").flag.codes == (code,)
+    assert beam.through(
+        profile, path, aperture=aperture, point_ahead=0, method="formula"
+    ).flag.codes == (code,)
 
 
 def test_the_scales_enter_the_beams_integrals():

@@ -86,7 +86,7 @@ def test_the_mean_loss_never_falls_as_the_turbulence_grows(
     beam = Beam(radius, WAVELENGTH, focus=focus, tracking=tracking)
     profile = HV * np.append(0, np.geomspace(1e-3, 1e3, 12))
     loss = beam.through(
-        profile, path, aperture=aperture, method="formula", **scales
+        profile, path, aperture=aperture, point_ahead=0, method="formula", **scales
     ).mean_loss.value
     assert loss[0] >= 0 and (np.diff(loss) > -1e-9).all()
 
@@ -188,7 +188,7 @@ def test_tracking_takes_away_the_wander_but_for_the_point_ahead():
     free, tracked = (Beam(0.1, WAVELENGTH, tracking=on) for on in (False, True))
     link = free.through(layer, path, method="formula")
     of_wander = 2 * (link.wander / link.vacuum_radius).value ** 2
-    ideal = tracked.through(layer, path, method="formula")
+    ideal = tracked.through(layer, path, point_ahead=0, method="formula")
     close(share(ideal.mean_loss) - share(link.mean_loss), 0.9 * of_wander, 0.12)
     for angle in (1e-4, 1e-2):
         # ∫ κ^(−2/3) exp(−κ²W²/4) J0(κd) dκ, with κ = t³, for beams that are d apart.
@@ -199,6 +199,27 @@ def test_tracking_takes_away_the_wander_but_for_the_point_ahead():
         correlation = moments[0] / moments[1]
         ahead = tracked.through(layer, path, point_ahead=angle * u.rad, method="formula")
         close(1 / share(ahead.losses["pointing"]) - 1, of_wander * 2 * (1 - correlation), 0.02)
+
+
+def test_a_tracked_uplink_with_no_point_ahead_gets_a_note():
+    beam = Beam(0.1, WAVELENGTH, tracking=True)
+    for slew in (None, 0):
+        with pytest.warns(pr.InputWarning, match="18 urad"):
+            link = beam.through(HV, uplink(), slew=slew)
+        assert "point_ahead" not in link.effects.summary()
+    slewing = beam.through(HV, uplink(90, 5.5e5), slew="13.8 mrad/s", method="formula")
+    given = beam.through(HV, uplink(90, 5.5e5), point_ahead="50.6 urad", method="formula")
+    close(slewing.losses["pointing"], given.losses["pointing"])
+
+
+def test_a_narrow_transmitter_says_that_its_fade_rate_may_be_high():
+    beam = Beam.from_divergence(2 * u.mrad, WAVELENGTH)
+    plain, cut = (
+        beam.through(profiles.Constant(1e-15), level(800), aperture=0.04, wind=4, inner_scale=scale)
+        for scale in (None, 0.005)
+    )
+    assert plain.flag.codes == ("high-fade-rate",) and not cut.flag
+    assert 0.7 < cut.fade_rate(0) / plain.fade_rate(0) < 1
 
 
 def test_two_beams_share_no_less_than_none_of_their_wander():
@@ -212,7 +233,7 @@ def test_two_beams_share_no_less_than_none_of_their_wander():
 
 def test_a_tracked_beam_takes_its_mean_from_the_simulation():
     link = Beam(0.1, WAVELENGTH, tracking=True).through(
-        HV, uplink(), precision=0.05, progress=False
+        HV, uplink(), point_ahead=0, precision=0.05, progress=False
     )
     close(share(link.mean_loss), link.simulation.mean.value, 1e-9)
     untracked = Beam(0.1, WAVELENGTH).through(HV, uplink(), progress=False)

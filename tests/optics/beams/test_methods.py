@@ -1,12 +1,14 @@
 """Which rows are simulated, and how a batch shares a few simulations."""
 
+from dataclasses import replace
+
 import astropy.units as u
 import numpy as np
 import pytest
 
 import propagation as pr
 from propagation import profiles
-from propagation.optics import Beam
+from propagation.optics import Beam, Fading
 from propagation.optics.beams._kriging import Kriging
 from tests.checks import close
 from tests.optics.beams.survey import compare, random_link
@@ -60,7 +62,11 @@ def test_radius_aperture_profile_and_path_broadcast():
             profiles.Constant(cn2[k]), level(length[k]), aperture=aperture[j, 0], **arguments
         )
         close(link.total_loss(0.05)[i, j, k], one.total_loss(0.05), 1e-6)
-        close(link._formulas.integrals.frequency[i, j, k], one._formulas.integrals.frequency, 1e-6)
+        close(
+            link._formulas.integrals.frequency.hertz[i, j, k],
+            one._formulas.integrals.frequency.hertz,
+            1e-6,
+        )
 
 
 def test_a_member_of_a_batch_over_terrain_is_the_same_link():
@@ -135,7 +141,9 @@ def test_past_the_limit_auto_falls_back_and_says_so():
 
 def test_a_rough_simulation_is_flagged(monkeypatch):
     monkeypatch.setattr("propagation.optics.waves._running._USUAL_WORK", 1)
-    assert Beam(0.15, WAVELENGTH, tracking=True).through(HV, uplink()).flag.codes == ("imprecise",)
+    assert Beam(0.3, WAVELENGTH, tracking=True).through(HV, uplink(), point_ahead=0).flag.codes == (
+        "imprecise",
+    )
 
 
 def test_a_probability_beyond_the_samples_is_extrapolated():
@@ -144,3 +152,26 @@ def test_a_probability_beyond_the_samples_is_extrapolated():
         assert fading.margin(1e-9) > fading.margin(fading.reach)
     with pytest.warns(pr.RangeWarning, match="extrapolated"):
         assert fading.probability(80) < fading.reach
+
+
+@pytest.mark.parametrize("radius", [0.001, 0.01])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_run_does_not_stop_before_a_rare_pointing_error_has_come_up(radius, seed):
+    # With g = W²/4σ², the share of the time below a power P, over its peak, is P^g.
+    g, width = 6.25, radius * np.hypot(1, WAVELENGTH * 1000 / (np.pi * radius**2))
+    beam = Beam(radius, WAVELENGTH, pointing_error=width / 5 / 1000 * u.rad)
+    link = beam.through(
+        profiles.Constant(1e-18), level(1000), aperture=width / 50, precision=0.05, seed=seed
+    )
+    exact = -10 * np.log10(1e-3 ** (1 / g) * (g + 1) / g) * u.dB
+    assert abs(link.fading.margin(1e-3) - exact) < 0.4 * u.dB
+
+
+def test_a_changed_copy_is_worked_out_anew():
+    link = BEAM.through(HV, uplink(), precision=0.1)
+    wider = replace(link, beam=Beam(0.1, WAVELENGTH))
+    close(wider.vacuum_radius, link.vacuum_radius / 2, 1e-5)
+    stronger = replace(link, effects=pr.effects(HV * 4, uplink(), WAVELENGTH))
+    close(stronger.wander, 2 * link.wander, 1e-9)
+    changed = replace(link.fading, small_scale=0.5)
+    close(changed.margin(1e-3), Fading(changed.large_scale, 0.5).margin(1e-3), 1e-9)

@@ -5,7 +5,7 @@ eddies, and one sample from each realisation.
 
     python -m tests.optics.waves.plain_simulation
 
-runs the two strong collimated cases of the reference table, in about ten minutes.
+runs the two strong collimated cases of the reference table on three grids, in about a quarter of an hour.
 """
 
 import numpy as np
@@ -74,15 +74,23 @@ def margins(power, probabilities):
     return -10 * np.log10(np.quantile(power, probabilities) / power.mean())
 
 
-if __name__ == "__main__":
-    apertures, random = (0.05, 0.1), np.random.default_rng(0)
-    fixed, tracked, *_ = plain_beam(1.55e-6, 2000, 1e-13, 0.025, apertures, 30_000, 256, 4e-3, 10)
+def main(size, pixel, count):
+    apertures, random, shares = (0.05, 0.1), np.random.default_rng(0), [1e-2, 1e-3]
+    fixed, tracked, *_ = plain_beam(
+        1.55e-6, 2000, 1e-13, 0.025, apertures, count, size, pixel, 6, 1
+    )
     for name, powers in (("untracked", fixed), ("tracked", tracked)):
         for aperture, power in zip(apertures, powers, strict=True):
-            resampled = [
-                margins(random.choice(power, power.size), [1e-2, 1e-3]) for _ in range(200)
-            ]
-            print(
-                f"{name}, {aperture} m: mean {power.mean():.4f}, index {power.var() / power.mean() ** 2:.3f}, "
-                f"margins {margins(power, [1e-2, 1e-3]).round(1)} ± {np.std(resampled, axis=0).round(1)} dB"
+            error = np.std(
+                [margins(random.choice(power, count), shares) for _ in range(200)], axis=0
             )
+            print(
+                f"{pixel} m apart, {name}, {aperture} m: mean {power.mean():.4f}, "
+                f"index {power.var() / power.mean() ** 2:.3f}, "
+                f"margins {margins(power, shares).round(1)} ± {error.round(1)} dB"
+            )
+
+
+if __name__ == "__main__":
+    for grid in ((160, 5e-3), (200, 4e-3), (400, 2e-3)):
+        main(*grid, count=9000)

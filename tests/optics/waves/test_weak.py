@@ -65,7 +65,7 @@ def beam_case(name, **more):
 
 @pytest.mark.parametrize("name", BEAMS)
 def test_a_beams_index_radius_and_wander(name):
-    link, simulation = beam_case(name, probability=0.1)
+    link, simulation = beam_case(name, realisations=120)
     within_errors(simulation.index, link.rytov_variance)
     within_errors(simulation.long_term_radius, link.long_term_radius)
     within_errors(simulation.wander, link.wander)
