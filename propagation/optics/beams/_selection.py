@@ -31,8 +31,10 @@ _SPARE = 4
 """So many more are allowed for when the work is shared out."""
 _WORK = 2.5
 """A batch that is interpolated may take as much work as this many single links."""
-_COSTLIEST = 0.4
+_COSTLIEST = 1.0
 """In such a batch, a link whose shortest run is more than this many is beyond the limit."""
+_CHEAPER_AFTER = 0.3
+"""As the shortest runs add up, that falls by this share of their sum."""
 _LIKE_REFUSED = 0.4
 """So is any link that is within this distance of being as strong."""
 
@@ -56,7 +58,8 @@ def simulate_rows(formulas: Formulas, wanted: Array, effort: Effort) -> Simulate
         return selection.result(outcomes, effort)
 
     expected = len(selection.simulations) + (0 if selection.few else _SPARE)
-    each = effort if selection.few else replace(effort, share_of_work=min(_WORK / expected, 1))
+    to_share = max(_WORK - selection.least_work, 1)
+    each = effort if selection.few else replace(effort, share_of_work=min(to_share / expected, 1))
     outcomes = []
     with progress_of("simulation", effort.progress) as advance:
         while True:
@@ -87,6 +90,11 @@ class _Selection:
     def is_full(self) -> bool:
         return len(self.simulations) >= _MOST_SIMULATED
 
+    @property
+    def least_work(self) -> float:
+        """That of the shortest runs of all the chosen links."""
+        return sum(map(least_work_of, self.simulations.values()))
+
     def spread_out(self) -> None:
         """Choose the link that is farthest from the chosen ones, until none is far."""
         while self._gaps.max(initial=0) > (SAME if self.few else _NEAR_ENOUGH) and not self.is_full:
@@ -115,7 +123,8 @@ class _Selection:
             simulation = simulation_of_member(self.formulas, member, self.effort)
         except BeyondLimit:
             return None
-        return simulation if self.few or least_work_of(simulation) < _COSTLIEST else None
+        allowed = _COSTLIEST - _CHEAPER_AFTER * self.least_work
+        return simulation if self.few or least_work_of(simulation) < allowed else None
 
 
 def _features(formulas: Formulas) -> Array:

@@ -99,14 +99,23 @@ class Screens:
         """
         from scipy import fft
 
-        size, fold = self.grid.size, np.abs(self.grid.orders)
+        shape = (pairs, self.grid.size, self.grid.size)
         travel = time * self.frame.screens.speed / self.frame.scale
-        for amplitude, distance in zip(self._amplitudes, travel, strict=True):
-            whole = amplitude.take(fold, axis=1).take(fold, axis=0)
-            spectrum = complex_normal(random, (pairs, size, size), whole)
+        whole, work = np.empty(shape[1:], np.float32), np.empty((3, *shape), np.float32)
+        for quadrant, distance in zip(self._amplitudes, travel, strict=True):
+            spectrum = complex_normal(random, shape, _mirrored(quadrant, whole), work)
             if distance:
                 spectrum *= shift_ramp(self.grid, distance * WIND_DIRECTION)
             yield fft.ifft2(spectrum, norm="forward", overwrite_x=True)
+
+
+def _mirrored(quadrant: Array, whole: Array) -> Array:
+    """Fill a whole spectrum, in the order of an FFT, from the quadrant of its positive wavenumbers."""
+    edge = len(quadrant)
+    whole[:edge, :edge] = quadrant
+    whole[:edge, edge:] = quadrant[:, -2:0:-1]
+    whole[edge:] = whole[edge - 2 : 0 : -1]
+    return whole
 
 
 def plane_wave_screens(
@@ -132,14 +141,20 @@ def shift_ramp(grid: Grid, shift: Array) -> Array:
 
 
 def complex_normal(
-    random: np.random.Generator, shape: tuple[int, ...], deviation: Array | float
+    random: np.random.Generator,
+    shape: tuple[int, ...],
+    deviation: Array | float,
+    work: Array | None = None,
 ) -> Array:
     """Complex numbers whose two parts are each normal with this deviation, in single precision.
 
     This is the Box-Muller transform of raw bits, which is three times as fast as numpy's own.
+    `work` is room for three arrays of the shape, which saves asking the system for it each time.
     """
-    bits = random.bit_generator.random_raw(int(np.prod(shape))).view(np.uint32)
-    radius, angle = bits.astype(np.float32).reshape(2, *shape)
+    work = np.empty((3, *shape), np.float32) if work is None else work
+    radius, angle, cosine = work
+    bits = random.bit_generator.random_raw(radius.size)
+    work[:2] = bits.view(np.uint32).reshape(2, *shape)
     radius += 0.5
     radius *= 2.0**-32
     np.log(radius, out=radius)
@@ -147,7 +162,9 @@ def complex_normal(
     np.sqrt(radius, out=radius)
     radius *= deviation
     angle *= 2 * np.pi * 2.0**-32
-    numbers = np.empty(shape, np.complex64)
-    np.multiply(np.cos(angle), radius, out=numbers.real)
-    np.multiply(np.sin(angle, out=angle), radius, out=numbers.imag)
+    np.cos(angle, out=cosine)
+    cosine *= radius
+    radius *= np.sin(angle, out=angle)
+    numbers = bits.view(np.complex64).reshape(shape)  # the bits have been used, and are its size
+    numbers.real, numbers.imag = cosine, radius
     return numbers

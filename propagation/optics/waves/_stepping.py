@@ -1,6 +1,7 @@
 """The split step: a screen bends the light's phase, and then it diffracts on to the next."""
 
 from collections.abc import Iterable
+from itertools import chain
 
 import numpy as np
 
@@ -37,16 +38,22 @@ def split_step(
     """
     from scipy import fft
 
-    fields: Array = np.empty(0)
-    turn: Array = np.empty(0)
+    screens = iter(phases)
+    first_screen = next(screens)
+    fields = np.repeat(launched[None].astype(np.complex64), len(first_screen), axis=0)
+    # These are reused, as fresh memory at each step is slow to touch.
+    turn, part = (
+        np.empty(first_screen.shape, np.complex64),
+        np.empty(first_screen.shape, np.float32),
+    )
+    transfer = np.empty((grid.size, grid.size), np.complex64)
+    sides = diffraction(grid.wavenumbers, hops[:, None], wavelength) / grid.size
     together = max(_CACHE_POINTS // grid.size**2, 1)
-    for step, (phase, hop) in enumerate(zip(phases, hops, strict=True)):
-        if step == 0:
-            fields = np.repeat(launched[None].astype(np.complex64), len(phase), axis=0)
-            turn = np.empty(phase.shape, np.complex64)
-        turn.real, turn.imag = np.cos(phase), np.sin(phase)
-        side = (diffraction(grid.wavenumbers, hop, wavelength) / grid.size).astype(np.complex64)
-        transfer = side[:, None] * side
+    steps = zip(chain([first_screen], screens), sides.astype(np.complex64), strict=True)
+    for step, (phase, side) in enumerate(steps):
+        turn.real = np.cos(phase, out=part)
+        turn.imag = np.sin(phase, out=part)
+        np.multiply(side[:, None], side, out=transfer)
         for first in range(0, len(launched), together):
             some = fields[:, first : first + together]
             some *= turn[:, None]
@@ -59,7 +66,7 @@ def split_step(
     return fields
 
 
-def diffraction(wavenumber: Array, distance: float, wavelength: float) -> Array:
+def diffraction(wavenumber: Array, distance: Array | float, wavelength: float) -> Array:
     """exp(−iκ²z/2k): what a distance of vacuum does to a plane wave that is tilted by κ/k."""
     return np.exp(-0.5j * wavenumber**2 * distance / kolmogorov.wavenumber(wavelength))
 
