@@ -1,5 +1,7 @@
 """Links from the command line: `sensor` with a beam or a pass, and `effects --simulate`."""
 
+from pathlib import Path
+
 import astropy.units as u
 import numpy as np
 import pytest
@@ -237,3 +239,8 @@ def test_the_formula_is_flagged_from_about_where_it_is_a_tenth_low(wave, limit):
     assert pr.has_flag(fx.flag, "strong-scintillation").tolist() == [False, True]
     simulated = pr.simulate(profile, path, 1e-6, precision=0.008, probability=0.1, progress=False)
     close(fx.scintillation_index.mean() / simulated.index.value, 0.9, 0.03)
+
+
+def test_a_study_runs_on_to_reach_its_own_probability():
+    downlink = pr.io.read_sensor(Path(__file__).parents[2] / "examples/downlink.toml")
+    assert downlink.fade_probability == 1e-4 and downlink.link.fading.reach <= 1e-4

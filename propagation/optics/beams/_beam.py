@@ -22,7 +22,7 @@ from propagation.optics._integrals import SPACE, check_path
 from propagation.optics._path import Path
 from propagation.optics.beams._fades import METHODS
 from propagation.optics.beams._link import Link, LinkSettings
-from propagation.optics.waves import USUAL_PRECISION, Effort
+from propagation.optics.waves import USUAL_PRECISION, USUAL_PROBABILITY, Effort
 from propagation.profiles import Profile, Wind
 from propagation.units import Kind, Quantity, QuantityLike, Shape, kinds, to_si
 
@@ -167,6 +167,7 @@ class Beam:
         slew_angle: QuantityLike = 0,
         point_ahead: QuantityLike = None,
         precision: QuantityLike = USUAL_PRECISION,
+        probability: QuantityLike = USUAL_PROBABILITY,
         seed: int = 0,
         progress: Progress = True,
     ) -> Link:
@@ -205,6 +206,8 @@ class Beam:
             it is that of the slew. A geostationary satellite has no slew, but needs about 18 µrad.
         precision : quantity-like [dimensionless]
             Of a simulation, as in `simulate`.
+        probability : quantity-like [dimensionless]
+            That of the margin which a simulation must give so precisely.
         seed : int
             Of a simulation. The same seed gives the same result.
         progress : bool or callable
@@ -235,7 +238,7 @@ class Beam:
             if scale_height is None
             else single(scale_height, "scale_height", kinds.scale_height),
             point_ahead=optional_si(point_ahead, "point_ahead", kinds.pointing_error),
-            effort=Effort.checked(precision, None, seed, None, progress),
+            effort=Effort.checked(precision, probability, None, seed, None, progress),
         )
         if scale_height is None:
             warn_if_above_haze(path, settings.extinction, remedy=Argument("scale_height"))

@@ -17,7 +17,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "share_below",
             "warn_if_extrapolated",
         ],
-        "_running": ["Effort", "USUAL_PRECISION"],
+        "_running": ["Effort", "USUAL_PRECISION", "USUAL_PROBABILITY", "worth_sampling"],
         "_screens": ["plane_wave_screens"],
         "_simulate": ["simulate", "simulation_of"],
         "_simulation": ["Simulation", "frequency_ratios_of", "least_work_of", "outcome_of"],

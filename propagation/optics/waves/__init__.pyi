@@ -9,7 +9,9 @@ from ._levels import extrapolated as extrapolated
 from ._levels import share_below as share_below
 from ._levels import warn_if_extrapolated as warn_if_extrapolated
 from ._running import USUAL_PRECISION as USUAL_PRECISION
+from ._running import USUAL_PROBABILITY as USUAL_PROBABILITY
 from ._running import Effort as Effort
+from ._running import worth_sampling as worth_sampling
 from ._screens import plane_wave_screens as plane_wave_screens
 from ._simulate import simulate as simulate
 from ._simulate import simulation_of as simulation_of

@@ -14,11 +14,15 @@ from propagation._flags import Flag, join_flags, no_flags
 from propagation.optics._integrals import PathIntegrals
 from propagation.optics.waves._in_time import has_typical_frequency
 from propagation.optics.waves._levels import extrapolated
-from propagation.optics.waves._running import USUAL_PRECISION, Effort
+from propagation.optics.waves._running import (
+    USUAL_PRECISION,
+    USUAL_PROBABILITY,
+    Effort,
+    worth_sampling,
+)
 from propagation.optics.waves._simulate import simulation_of, wave_reception
 from propagation.optics.waves._simulation import Simulation
 from propagation.optics.waves._sizing import BeyondLimit
-from propagation.optics.waves._statistics import USUAL_PROBABILITY
 from propagation.units import Array, Quantity, QuantityLike, kinds
 
 _BEYOND = Flag("beyond-simulation", "the case is past the simulation's limit")
@@ -49,7 +53,10 @@ def simulate_each(
     diameter = 0.0 if aperture is None else single(aperture, "aperture", kinds.aperture)
     share = single(fade_probability, "fade_probability", kinds.fade_probability)
     depth = single(fade_depth, "fade_depth", kinds.fade_depth)
-    effort, count = Effort.checked(precision, None, seed, None, False), math.prod(fx.shape)
+    effort, count = (
+        Effort.checked(precision, worth_sampling(share), None, seed, None, False),
+        math.prod(fx.shape),
+    )
     columns: dict[str, Array] = {"scintillation_index": np.full(fx.shape, np.nan)}
     flags = no_flags(fx.shape)
     with progress_of("simulation", True) as advance:

@@ -15,7 +15,9 @@ from propagation.optics.waves._estimate import GROUPS
 from propagation.optics.waves._sampler import Sampler
 from propagation.units import QuantityLike, kinds
 
-USUAL_PRECISION = 0.02
+USUAL_PRECISION, USUAL_PROBABILITY = 0.02, 1e-3
+_RAREST_SAMPLED = 1e-4
+"""A run that aims at a rarer margin would mostly spend all its work, and extrapolate even so."""
 _USUAL_WORK = 4e9
 """The most work at that precision, in the units of `Sampler.work`: about 40 s on two cores."""
 _ROUND = GROUPS // 2
@@ -35,6 +37,8 @@ class Effort:
     """How a simulation is run."""
 
     precision: float = USUAL_PRECISION
+    probability: float = USUAL_PROBABILITY
+    """That of the margin which must be precise."""
     realisations: int | None = None
     """If it is given, about so many are run, whatever the precision."""
     seed: int = 0
@@ -47,6 +51,7 @@ class Effort:
     def checked(
         cls,
         precision: QuantityLike,
+        probability: QuantityLike,
         realisations: int | None,
         seed: int,
         threads: int | None,
@@ -58,7 +63,8 @@ class Effort:
             if count is not None:
                 check_count(count, name, least=1)
         wanted = single(precision, "precision", kinds.precision)
-        return cls(wanted, realisations, seed, threads, progress)
+        share = single(probability, "probability", kinds.fade_probability)
+        return cls(wanted, share, realisations, seed, threads, progress)
 
     @property
     def whole_work(self) -> float:
@@ -115,6 +121,11 @@ class Effort:
                     growth = np.clip(needed * _SPARE, _LEAST_GROWTH, _MOST_GROWTH)
                     planned = min(_whole_rounds(done * growth), most)
             advance(1.0)
+
+
+def worth_sampling(probability: float) -> float:
+    """The probability for a run to aim at, when the margin at this one is wanted."""
+    return min(max(probability, _RAREST_SAMPLED), USUAL_PROBABILITY)
 
 
 def least_share_of_work(sampler: Sampler) -> float:

@@ -15,10 +15,9 @@ from propagation.optics._path import Path
 from propagation.optics.waves._case import Case
 from propagation.optics.waves._choice import choose_sampler
 from propagation.optics.waves._placement import MOST_SCREENS, Slabs, cells_of, place_screens
-from propagation.optics.waves._running import USUAL_PRECISION, Effort
+from propagation.optics.waves._running import USUAL_PRECISION, USUAL_PROBABILITY, Effort
 from propagation.optics.waves._simulation import Simulation
 from propagation.optics.waves._sizing import Refinement, beyond_limit
-from propagation.optics.waves._statistics import USUAL_PROBABILITY
 from propagation.profiles import Profile, Wind
 from propagation.units import QuantityLike, kinds
 
@@ -157,10 +156,9 @@ def simulate(
     return simulation_of(
         fx,
         reception,
-        Effort.checked(precision, realisations, seed, threads, progress),
+        Effort.checked(precision, probability, realisations, seed, threads, progress),
         jitter=aim * float(path._length) if aim else 0.0,
         tracked=tracking,
-        probability=single(probability, "probability", kinds.fade_probability),
         refinement=Refinement(finer=single(refinement, "refinement", _REFINEMENT)),
     )
 
@@ -172,7 +170,6 @@ def simulation_of(
     *,
     jitter: float = 0.0,
     tracked: bool = False,
-    probability: float = USUAL_PROBABILITY,
     refinement: Refinement | None = None,
 ) -> Simulation:
     """Place the screens along a single path and plan the grid, or raise `BeyondLimit`."""
@@ -188,7 +185,7 @@ def simulation_of(
     if screens is None:
         raise beyond_limit(f"more than its limit of {MOST_SCREENS} screens")
     sampler = choose_sampler(Case(reception, fx._scales, screens, jitter, tracked), refinement)
-    return Simulation(sampler, effort, probability, refinement, fx)
+    return Simulation(sampler, effort, refinement, fx)
 
 
 def wave_reception(fx: PathIntegrals, aperture: float) -> Reception:

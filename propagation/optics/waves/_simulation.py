@@ -56,7 +56,6 @@ class Simulation:
 
     _sampler: Sampler
     _effort: Effort
-    _probability: float
     _refinement: Refinement
     _fx: PathIntegrals
 
@@ -321,7 +320,7 @@ class Simulation:
 
     @cached_property
     def _statistics(self) -> Statistics:
-        return run_statistics(self._sampler, self._effort, self._probability)
+        return run_statistics(self._sampler, self._effort)
 
     @cached_property
     def _frequencies(self) -> Array:

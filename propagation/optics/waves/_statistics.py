@@ -10,12 +10,11 @@ from propagation._flags import Flag
 from propagation.constants import PER_DECIBEL
 from propagation.optics.waves._estimate import Estimate, jackknife
 from propagation.optics.waves._levels import at_share, shares
-from propagation.optics.waves._running import Effort
+from propagation.optics.waves._running import USUAL_PROBABILITY, Effort
 from propagation.optics.waves._sampler import Sampler
 from propagation.optics.waves._tally import Counted, Tally, count
 from propagation.units import Array
 
-USUAL_PROBABILITY = 1e-3
 DECIBELS_FOR_PRECISION = 12.5
 """A margin's error in dB may be this times the precision: 0.25 dB at 2%."""
 ROUNDING = 1e-10
@@ -121,9 +120,9 @@ class Statistics:
         )
 
 
-def run_statistics(sampler: Sampler, effort: Effort, probability: float) -> Statistics:
-    """Run until the mean, the index and the margin at a probability are precise enough."""
-    tally = Tally()
+def run_statistics(sampler: Sampler, effort: Effort) -> Statistics:
+    """Run until the mean, the index and the margin are precise enough."""
+    tally, probability = Tally(), effort.probability
 
     def batch(number: int) -> Counted:
         return count(sampler.batch(effort.random(_POWER, number)))

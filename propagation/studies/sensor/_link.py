@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from propagation._bars import Progress
-from propagation._errors import silenced, warn
+from propagation._checks import single
+from propagation._errors import Argument, InputError, silenced, warn
 from propagation._flags import add_flag
 from propagation.optics import Beam, Link, Path
-from propagation.optics.waves import extrapolated
+from propagation.optics.waves import extrapolated, worth_sampling
 from propagation.profiles import Profile
-from propagation.units import Array, Quantity, QuantityLike, kinds, to_si
+from propagation.units import Array, Quantity, QuantityLike, kinds
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +31,38 @@ class LinkStudy:
     settings: Mapping[str, Any]
     """The other arguments of `Beam.through`."""
 
+    def check(self) -> None:
+        """Refuse at once what would otherwise be found only after a simulation."""
+        if self._share > 0.5:
+            warn(
+                Argument("fade_probability"),
+                " is the share of the time that is lost, not the availability",
+            )
+        if self.beam.shape:
+            raise InputError(
+                "a sensor study takes a single one; `Beam.through` takes a batch", argument="beam"
+            )
+        if self.receiver_noise is not None and self.beam.power is None:
+            raise InputError("an error rate needs the power that is sent; give ", Argument("power"))
+        if self.beam.power is not None and not self._aperture:
+            raise InputError("a point receives no power; give a ", Argument("receiver_aperture"))
+
     def through(self, profile: Profile, progress: Progress = True) -> Link:
         """The beam at the receiver, for a profile or a batch of them."""
-        settings = {"progress": progress, **self.settings}
+        settings = {
+            "progress": progress,
+            "probability": worth_sampling(self._share),
+            **self.settings,
+        }
         return self.beam.through(profile, self.path, aperture=self.receiver_aperture, **settings)
+
+    @property
+    def _aperture(self) -> float:
+        return single(self.receiver_aperture, "receiver_aperture", kinds.receiver_aperture)
+
+    @property
+    def _share(self) -> float:
+        return single(self.fade_probability, "fade_probability", kinds.fade_probability)
 
     def _results(self, link: Link) -> dict[str, Quantity]:
         fading = link.fading
@@ -71,8 +100,7 @@ class LinkStudy:
         with silenced():  # the flags name each result that is extrapolated
             results = self._results(link)
         flags, reach = np.array(link.flag, dtype=object), link.fading.reach.value
-        share = to_si(self.fade_probability, "fade_probability", kinds.fade_probability)
-        add_flag(flags, share < reach, extrapolated("fade_margin"))
+        add_flag(flags, self._share < reach, extrapolated("fade_margin"))
         for name in ("fade_probability", "error_rate"):
             if name in results:
                 add_flag(flags, results[name].value < reach, extrapolated(name))
@@ -93,11 +121,10 @@ class LinkStudy:
             "mean_loss": link.mean_loss,
             "total_loss": link.total_loss(self.fade_probability),
         }
-        aperture = to_si(self.receiver_aperture, "receiver_aperture", kinds.receiver_aperture)
         if self.beam.power is not None:
             budget["received_power"] = link.received_power
         if self.receiver_noise is not None:
             budget["error_rate"] = link.error_rate(self.receiver_noise)
-        if aperture > 0 and not np.any(aperture > link.vacuum_radius.value):
+        if self._aperture and not np.any(self._aperture > link.vacuum_radius.value):
             budget["coupling_efficiency"] = link.coupling_efficiency
         return budget

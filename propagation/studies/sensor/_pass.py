@@ -1,12 +1,12 @@
 """A link's results through a satellite's pass."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from propagation._errors import InputError
+from propagation._errors import Argument, InputError
 from propagation.optics import Path, SatellitePass
 from propagation.profiles import Profile
 from propagation.studies.records import result_table
@@ -29,8 +29,10 @@ def motion_of(seen: SatellitePass) -> dict[str, Quantity]:
     return {"slew": seen.slew, "point_ahead": seen.point_ahead}
 
 
-def check_peak(seen: SatellitePass, path: Path) -> None:
-    """Refuse a study's path unless it is that of the pass at its highest."""
+def check_pass(seen: SatellitePass, path: Path, link_settings: Mapping[str, Any]) -> None:
+    """Refuse a study whose path or settings contradict its pass."""
+    for name in link_settings.keys() & motion_of(seen).keys():
+        raise InputError("the pass sets this; leave it out", argument=Argument(name))
     if not np.isclose(path.length.value, seen.distance[seen.peak].value, rtol=1e-6):
         raise InputError(
             "it must be that of the pass at its peak; `Sensor.over_pass` makes it", argument="path"

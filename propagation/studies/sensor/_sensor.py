@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from propagation._checks import frozen, single
-from propagation._errors import Argument, InputError, warn
+from propagation._errors import InputError
 from propagation._flags import NO_FLAG
 from propagation.optics import Beam, Effects, Image, Imager, Link, Path, SatellitePass
 from propagation.optics.imaging import RangePerformance, Target
@@ -18,7 +18,7 @@ from propagation.profiles import Constant, Profile
 from propagation.studies.records import Weather, as_weather, result_table
 from propagation.studies.sensor._camera import RangeStudy, image_results
 from propagation.studies.sensor._link import LinkStudy
-from propagation.studies.sensor._pass import BOTH_ENDS, check_peak, motion_of, table_by_instant
+from propagation.studies.sensor._pass import BOTH_ENDS, check_pass, motion_of, table_by_instant
 from propagation.studies.sensor._picture import view_of
 from propagation.studies.sensor._rows import availability_table, table_by_row
 from propagation.studies.sensor._turbulence import WeatherTurbulence
@@ -133,33 +133,14 @@ class Sensor:
         if self.target is not None and self.path.is_star:
             raise InputError("a target needs a finite path; give the source's height")
         single(self.fade_depth, "fade_depth", _FADE_DEPTH)
-        if self.beam is not None:
-            self._check_link(self.beam)
         if self.satellite_pass is not None:
             if self.beam is None or self.weather is not None:
                 raise InputError("a pass needs a beam, and a profile in the place of weather")
-            for name in self.link_settings.keys() & {"slew", "point_ahead"}:
-                raise InputError("the pass sets this; leave it out", argument=Argument(name))
-            check_peak(self.satellite_pass, self.path)
+            check_pass(self.satellite_pass, self.path, self.link_settings)
+        if self._link_study is not None:
+            self._link_study.check()
         if self.weather is not None:
             object.__setattr__(self, "weather", as_weather(self.weather))
-
-    def _check_link(self, beam: Beam) -> None:
-        """Refuse at once what would otherwise be found only after a simulation."""
-        aperture = single(self.receiver_aperture, "receiver_aperture", kinds.receiver_aperture)
-        if single(self.fade_probability, "fade_probability", kinds.fade_probability) > 0.5:
-            warn(
-                Argument("fade_probability"),
-                " is the share of the time that is lost, not the availability",
-            )
-        if beam.shape:
-            raise InputError(
-                "a sensor study takes a single one; `Beam.through` takes a batch", argument="beam"
-            )
-        if self.receiver_noise is not None and beam.power is None:
-            raise InputError("an error rate needs the power that is sent; give ", Argument("power"))
-        if beam.power is not None and not aperture:
-            raise InputError("a point receives no power; give a ", Argument("receiver_aperture"))
 
     @classmethod
     def over_pass(

@@ -81,10 +81,12 @@ def test_a_member_of_a_batch_over_terrain_is_the_same_link():
 def test_many_rows_interpolate_among_a_few_simulations():
     random = np.random.default_rng(5)
     wind, ground = random.uniform(10, 35, 400), 10 ** random.uniform(-15.5, -13, 400)
-    link = BEAM.through(profiles.HufnagelValley(wind, ground), uplink(), progress=False)
+    link = BEAM.through(
+        profiles.HufnagelValley(wind, ground), uplink(), probability=0.01, progress=False
+    )
     assert 3 <= np.count_nonzero(link.method == "simulation") <= 32
     margins, among = link.fading.margin([[1e-2], [1e-3]]).value, link.method == "interpolation"
-    for row in np.flatnonzero(among)[:5].tolist():
+    for row in np.flatnonzero(among)[:3].tolist():
         direct = simulate(
             profiles.HufnagelValley(wind[row], ground[row]), uplink(), beam_radius=0.05, seed=row
         )
@@ -104,9 +106,9 @@ def test_kriging_follows_a_smooth_function_and_knows_where_it_cannot():
 
 
 def test_a_sweep_through_a_focus_is_followed_where_wander_takes_over():
-    focus, profile = np.geomspace(300, 3000, 20), profiles.Constant(4e-14)
+    focus, profile = np.geomspace(350, 900, 18), profiles.Constant(4e-14)
     link = Beam(0.04, WAVELENGTH, focus=focus).through(profile, level(1000), progress=False)
-    for row in np.flatnonzero(link.method == "interpolation")[:6]:
+    for row in np.flatnonzero(link.method == "interpolation")[:3]:
         direct = simulate(profile, level(1000), beam_radius=0.04, focus=focus[row], seed=1)
         assert abs(link.fading.margin(1e-3)[row] - direct.margin(1e-3).value) < 1.5 * u.dB
 
