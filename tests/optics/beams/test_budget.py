@@ -63,6 +63,25 @@ def test_the_parts_of_the_loss_in_still_air():
     close(link.total_loss(0.01), link.mean_loss + link.fading.margin(0.01), 1e-12)
 
 
+def test_the_formulas_index_from_a_pointing_error_alone():
+    # With g = W²/4σ², the power over its peak has the density g P^(g − 1).
+    beam = Beam.from_divergence(1 * u.mrad, WAVELENGTH, pointing_error=125 * u.urad)
+    close(beam.through(STILL, level(), method="formula").fading.index, 1 / (4 * (4 + 2)), 1e-5)
+
+
+def test_tracking_leaves_what_is_not_tilt():
+    # At the transmitter, the loss is the variance of the phase over the beam's amplitude, less the
+    # centroid's tilt, which is the mean slope over its intensity. Below, t⁶ = κ²W²/2.
+    layer, path = profiles.Layers([0], [1e-15]), uplink(90)
+    free, tracked = (
+        Beam(0.1, WAVELENGTH, tracking=on).through(layer, path, point_ahead=0, method="formula")
+        for on in (False, True)
+    )
+    whole, _ = quad(lambda t: -np.expm1(-(t**6)) * t**-6, 0, np.inf)
+    tilt, _ = quad(lambda t: 2 * np.exp(-0.75 * t**6) - np.exp(-0.5 * t**6), 0, np.inf)
+    close(tracked.mean_loss / free.mean_loss, 1 - tilt / whole, 0.01)
+
+
 def test_haze_that_thins_with_height():
     path = pr.Path.slant(receiver_height=100, source_height=5e5, zenith=60 * u.deg, earth="flat")
     beam = Beam(0.05, WAVELENGTH)

@@ -177,3 +177,25 @@ def test_a_changed_copy_is_worked_out_anew():
     close(stronger.wander, 2 * link.wander, 1e-9)
     changed = replace(link.fading, small_scale=0.5)
     close(changed.margin(1e-3), Fading(changed.large_scale, 0.5).margin(1e-3), 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("beam", "cn2", "aperture"),
+    [
+        (Beam(1e-4, WAVELENGTH), 1.9e-14, 0),
+        (Beam(1e-4, WAVELENGTH, pointing_error=0.6 * u.mrad), 3e-16, 0),
+        (Beam(0.02, WAVELENGTH), 1e-16, 0.045),
+    ],
+    ids=["strength", "pointing", "aperture"],
+)
+def test_past_each_limit_the_formulas_are_out_and_auto_simulates(beam, cn2, aperture):
+    auto, formula = (
+        beam.through(profiles.Constant(cn2), level(), aperture=aperture, method=method)
+        for method in ("auto", "formula")
+    )
+    assert auto.method == "simulation"
+    index, margin = (
+        formula.fading.index / auto.fading.index,
+        formula.fading.margin(1e-3) - auto.fading.margin(1e-3),
+    )
+    assert abs(index - 1) > 0.1 or abs(margin) > 0.3 * u.dB

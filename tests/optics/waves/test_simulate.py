@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import propagation as pr
 from propagation import plots, profiles
+from propagation.optics.waves._in_time import _offsets
 from tests.checks import close
 from tests.optics.waves.cases import HV, WAVELENGTH, downlink, level, simulate, uplink
 
@@ -87,12 +88,20 @@ def test_a_series_fades_as_often_as_the_rate_says():
 
 
 def test_a_series_of_an_uplink_has_its_wander():
+    # The largest eddies hardly move in one series, so many short ones are taken.
+    layer, beam = profiles.Layers([0], [2e-12]), {"beam_radius": 0.08, "wind": 10, "slew": 0}
+    sampler = simulate(layer, uplink(), **beam)._sampler
+    offsets = [_offsets(sampler, np.random.default_rng(seed), np.zeros(1)) for seed in range(1500)]
+    close(np.sqrt(np.mean(np.square(offsets))), sampler.wander, 0.04)
+    powers = [simulate(layer, uplink(), seed=seed, **beam).series(4, 1)[1] for seed in range(50)]
+    close(np.mean(powers), simulate(layer, uplink(), **beam).mean.value, 0.15)
+
+
+def test_rows_that_share_their_offsets_are_drawn_often_enough():
     simulation = simulate(
-        profiles.Layers([0], [2e-12]), uplink(), beam_radius=0.08, outer_scale=10, wind=10, slew=0
+        1e-16, level(), beam_radius=0.02, pointing_error=5 * u.urad, precision=0.1
     )
-    _, power = simulation.series(300 * u.s, 0.25 * u.s)
-    close(power.mean(), simulation.mean.value, 0.1)
-    close(power.var() / power.mean() ** 2, simulation.index.value, 0.2)
+    assert simulation.realisations * simulation._sampler.rows * 1e-3 >= 16
 
 
 def test_a_slew_speeds_the_fades():
