@@ -7,6 +7,7 @@ is for round filters at one wavelength and zero exposure.
 
 Each case is a random profile. The same phase screens are also run through first-order theory, and
 the fit is to the ratio of the two, which cancels most of the sampling noise and the grid's error.
+The built-in MASS has the coefficients of other random screens, whose correction is within 0.2% rms.
 """
 
 import sys

@@ -51,7 +51,7 @@ class Simulation:
 
     Statistics are of the power through the receiver's aperture, unless they say otherwise. Each is
     an `Estimate`, with a `value` and a standard `error`. The error is that of chance alone: the
-    grid and the screens add about 2% to an index, and 0.3 dB to a margin.
+    grid and the screens add up to about 2% to an index, and 0.3 dB to a margin.
     """
 
     _sampler: Sampler
