@@ -6,7 +6,7 @@ from typing import Any
 
 from propagation.io.tables._frames import as_astropy, from_astropy, read_astropy
 from propagation.io.tables._options import TableOptions
-from propagation.io.tables._source import Source, is_file, text_pieces
+from propagation.io.tables._source import Source, is_file, refuse_unread, text_pieces
 from propagation.io.tables._splitting import is_comment
 from propagation.io.tables._table import Table
 from propagation.io.tables._text import from_text
@@ -26,6 +26,7 @@ def open_table(
 
 def read_table(source: Source, names: Collection[str], options: TableOptions) -> Table:
     """Read text, a workbook, ECSV or FITS as a table whose columns may have any of `names`."""
+    refuse_unread(source)
     if source.container == "xlsx":
         from propagation.io.tables._workbook import from_workbook
 

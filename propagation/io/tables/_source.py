@@ -5,22 +5,35 @@ import gzip
 import io
 import os
 import re
-import sys
 import warnings
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 from propagation._errors import InputError, warn
+from propagation.io.tables._limits import (
+    LONGEST_LINE,
+    MOST_BYTES,
+    MOST_LINES,
+    check_line_lengths,
+    too_large,
+    too_many_lines,
+)
+from propagation.io.tables._packing import (
+    ZIP,
+    Stream,
+    files_of,
+    listed,
+    open_zip,
+    opened,
+    opened_member,
+)
+from propagation.io.tables._packing import File as File
 
-File: TypeAlias = str | os.PathLike[str]
-"""A path, or "-" for standard input."""
-
-MOST_BYTES = 2**30
-MOST_LINES = 10_000_000
-LONGEST_LINE = 100_000
+_HELD_UNMEASURED = 2**27
+"""Bytes. A larger file is held to the limits before it is held in memory."""
 _STREAMED_FROM = 2**20
 """Bytes."""
 _PIECE = 2**23
@@ -34,7 +47,6 @@ _ZEROS_IN_UTF16 = 0.7
 """The share of high bytes that must be zero, for text with no byte-order mark to be UTF-16."""
 
 _GZIP = b"\x1f\x8b"
-_ZIP = b"PK\x03\x04"
 _FITS = b"SIMPLE  ="
 _GZIP_ERRORS = (OSError, EOFError, zlib.error)
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
@@ -53,9 +65,10 @@ class Source:
     Parameters
     ----------
     name : str
-        The path as the user gave it, or "standard input".
+        The path as the user gave it, or "standard input". A file from a zip is called
+        ``archive.zip/member.csv``.
     data : bytes
-        The content, after any gzip compression has been undone.
+        The content, after any compression has been undone.
 
     Examples
     --------
@@ -68,34 +81,33 @@ class Source:
 
     @classmethod
     def open(cls, file: File) -> "Source":
-        """Read a file, and unpack it if it is gzipped.
+        """Read a file, and unpack it from gzip, bzip2, xz, or a zip that holds no other.
 
         Parameters
         ----------
         file : str or path
             The file, or "-" for standard input. An empty one is refused, as is one over 1 GB.
+            One of several files in a zip is named as ``archive.zip/member.csv``.
 
         Returns
         -------
         Source
             Its name and content.
         """
-        name = "standard input" if file == "-" else os.fspath(file)
-        data = _unpacked(_content(file, name), name)
-        if len(data) > MOST_BYTES:
-            raise too_large(name)
-        if _is_blank(data):
-            raise InputError(f"{name}: the file is empty")
-        return cls(name, data)
+        with opened(file) as stream:
+            source = cls(stream.name, _content(stream))
+        if _is_blank(source.data):
+            raise InputError(f"{source.name}: the file is empty")
+        return source
 
     def __repr__(self) -> str:
         return f"<Source: {self.name}, {len(self.data):,} bytes>"
 
-    @property
+    @cached_property
     def container(self) -> str | None:
-        """The standard kind of file that this is, "xlsx", "fits" or "ecsv"; otherwise None."""
-        if self.data.startswith(_ZIP):
-            return "xlsx"
+        """The standard kind of file that this is: "xlsx", "fits", "ecsv", "zip"; or else None."""
+        if self.data.startswith(ZIP):
+            return "xlsx" if _is_workbook(_Members(self)) else "zip"
         if self.data.startswith(_FITS):
             return "fits"
         if self.is_text and self.text.lstrip().startswith("# %ECSV"):
@@ -103,9 +115,17 @@ class Source:
         return None
 
     @cached_property
+    def members(self) -> "Mapping[str, Source]":
+        """The files in a "zip" by name, each unpacked when it is asked for. Others have none.
+
+        Folders and hidden files are left out.
+        """
+        return _Members(self) if self.container == "zip" else {}
+
+    @cached_property
     def is_text(self) -> bool:
-        """Whether the file has a `text`. A workbook and a FITS file have none."""
-        if self.data.startswith((_ZIP, _FITS)):
+        """Whether the file has a `text`. A zip, a workbook and a FITS file have none."""
+        if self.data.startswith((*ZIP, _FITS)):
             return False
         try:
             return self.text is not None
@@ -126,12 +146,9 @@ class Source:
     def lines(self) -> list[str]:
         """The lines of `text`, without their endings. The last is empty if the text ends in one."""
         if self.text.count("\n") > MOST_LINES:
-            raise InputError(f"{self.name}: over {MOST_LINES:,} lines; split the file")
-        lines = self.text.split("\n")
-        if max(map(len, lines)) > LONGEST_LINE:
-            number = next(i for i, line in enumerate(lines, 1) if len(line) > LONGEST_LINE)
-            raise InputError(f"{self.name}, line {number}: over {LONGEST_LINE:,} characters long")
-        return lines
+            raise too_many_lines(self.name)
+        check_line_lengths(self.text, self.name)
+        return self.text.split("\n")
 
     def _decoded(self) -> str:
         data = self.data
@@ -146,26 +163,71 @@ class Source:
         return data.decode("cp1252", errors="replace")
 
 
-def _content(file: File, name: str) -> bytes:
-    """The bytes of a file, up to one more than are allowed."""
-    try:
-        if file == "-":
-            return sys.stdin.buffer.read(MOST_BYTES + 1)
-        if os.path.getsize(file) > MOST_BYTES:
-            raise too_large(name)
-        with open(file, "rb") as stream:
-            return stream.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{name}: {error.strerror}") from None
+class _Members(Mapping[str, Source]):
+    """The files in a zip, whose names cost nothing to look through."""
+
+    def __init__(self, source: Source) -> None:
+        self._name = source.name
+        self._archive = open_zip(Stream(source.name, io.BytesIO(source.data)))
+        self._files = files_of(self._archive)
+        self._unpacked: dict[str, Source] = {}
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._files)
+
+    def __len__(self) -> int:
+        return len(self._files)
+
+    def __contains__(self, member: object) -> bool:
+        return member in self._files
+
+    def __getitem__(self, member: str) -> Source:
+        if member not in self._files:
+            raise KeyError(member)
+        if member not in self._unpacked:
+            if sum(file.file_size for file in self._files.values()) > MOST_BYTES:
+                raise too_large(self._name)
+            with opened_member(self._name, self._archive, member) as stream:
+                self._unpacked[member] = Source(stream.name, _content(stream))
+        return self._unpacked[member]
 
 
-def _unpacked(data: bytes, name: str) -> bytes:
-    if not data.startswith(_GZIP):
-        return data
-    try:
-        return gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
-    except _GZIP_ERRORS as error:
-        raise InputError(f"{name}: the gzip file is damaged ({error})") from None
+def _is_workbook(members: Collection[str]) -> bool:
+    return any(re.fullmatch(r"xl/workbook\w*\.xml", member.lower()) for member in members)
+
+
+def refuse_unread(source: Source) -> None:
+    """Refuse a file that is plainly no table, once no format has claimed it."""
+    if source.container == "zip":
+        members = list(source.members)
+        raise InputError(
+            f"{source.name}: the zip holds {len(members):,} files ({listed(members)}); "
+            f"unpack it, or name one, as in {source.name}/{members[0]}"
+        )
+
+
+def _content(stream: Stream) -> bytes:
+    """All of the bytes, unless they are over a limit."""
+    if stream.size is None or stream.size <= _HELD_UNMEASURED:
+        held = io.BytesIO()
+        for block in stream.blocks():
+            held.write(block)
+            if held.tell() > _HELD_UNMEASURED:
+                break
+        else:
+            return held.getvalue()
+        held.close()
+    return stream.head(_size(stream))
+
+
+def _size(stream: Stream) -> int:
+    """The number of bytes, found without holding them. Too many are refused."""
+    size = 0
+    for count in map(len, stream.blocks()) if stream.size is None else [stream.size]:
+        size += count
+        if size > MOST_BYTES:
+            raise too_large(stream.name)
+    return size
 
 
 def _is_blank(data: bytes) -> bool:
@@ -229,10 +291,6 @@ codecs.register_error("propagation.windows", _as_windows)
 def is_file(data: object) -> bool:
     """Whether this names a file, as against being a table in memory."""
     return isinstance(data, str | os.PathLike)
-
-
-def too_large(name: str) -> InputError:
-    return InputError(f"{name}: over {MOST_BYTES // 2**20:,} MB unpacked; split the file")
 
 
 def library_read(source: Source, what: str, read: Callable[[], Any]) -> Any:

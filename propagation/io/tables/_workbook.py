@@ -13,8 +13,9 @@ from propagation.io.tables._layout import (
     no_headings,
     table_under_headings,
 )
+from propagation.io.tables._limits import MOST_BYTES, too_large
 from propagation.io.tables._options import TableOptions
-from propagation.io.tables._source import MOST_BYTES, Source, library_read, too_large
+from propagation.io.tables._source import Source, library_read
 from propagation.io.tables._splitting import is_comment
 from propagation.io.tables._table import Table
 
