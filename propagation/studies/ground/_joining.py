@@ -1,6 +1,5 @@
 """The weather at each row of an instrument's record."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import astropy.units as u
@@ -8,8 +7,16 @@ import numpy as np
 
 from propagation._errors import Argument, InputError
 from propagation._flags import Flag, add_flag, no_flags
-from propagation._times import Times
-from propagation.studies.records import VARIABLES, Record, Site, Weather, nearest_in_time, picked
+from propagation.studies.records import (
+    VARIABLES,
+    Record,
+    Site,
+    Weather,
+    middle_times,
+    nearest_in_time,
+    note_long_means,
+    picked,
+)
 from propagation.units import CN2, Array, QuantityLike
 
 _NO_WEATHER = Flag("no-weather", "no weather near this time")
@@ -33,7 +40,8 @@ def weather_beside(
     columns = {name: column for name, column in record.columns.items() if name in VARIABLES}
     flags = no_flags(len(record))
     if weather is not None:
-        rows = nearest_in_time(record.time, _middle_times(weather), tolerance)
+        note_long_means(weather)
+        rows = nearest_in_time(record.time, middle_times(weather), tolerance)
         unmatched = rows < 0
         if unmatched.all():
             raise InputError(
@@ -52,11 +60,3 @@ def weather_beside(
     # A column of gaps gives the weather its length, even if it has nothing else.
     gaps = {"measured_cn2": np.full(len(record), np.nan) * CN2}
     return JoinedWeather(Weather(gaps | columns, record.time, site), flags)
-
-
-def _middle_times(weather: Weather) -> Times | None:
-    """Each row is a mean over the period before its time, and stands for that period's middle."""
-    if weather.time is None:
-        return None
-    half_period = np.timedelta64(round(weather.averaging.to_value(u.ms) / 2), "ms")
-    return replace(weather.time, clock=weather.time.clock - half_period)

@@ -23,10 +23,13 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         ],
         "_weather": [
             "ENERGY_VARIABLES",
+            "STAMPS",
             "VARIABLES",
             "Weather",
             "column_values",
             "lacking_for_sun",
+            "middle_times",
+            "note_long_means",
             "sun_over",
             "with_stored_facts",
         ],

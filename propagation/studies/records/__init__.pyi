@@ -23,9 +23,12 @@ from ._statistics import medians_of as medians_of
 from ._statistics import percentile_table as percentile_table
 from ._statistics import percentiles as percentiles
 from ._weather import ENERGY_VARIABLES as ENERGY_VARIABLES
+from ._weather import STAMPS as STAMPS
 from ._weather import VARIABLES as VARIABLES
 from ._weather import Weather as Weather
 from ._weather import column_values as column_values
 from ._weather import lacking_for_sun as lacking_for_sun
+from ._weather import middle_times as middle_times
+from ._weather import note_long_means as note_long_means
 from ._weather import sun_over as sun_over
 from ._weather import with_stored_facts as with_stored_facts

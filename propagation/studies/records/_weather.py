@@ -45,6 +45,12 @@ VARIABLES = {
 }
 """The columns that weather may have, each with its kind."""
 
+STAMPS = {"start": 0.5, "middle": 0.0, "end": -0.5}
+"""Where in its period a row's time may lie, each with the periods from there to the middle."""
+_HOUR = 3600
+_LONGEST_MEAN_UNDER_ONE_SUN = 6 * _HOUR
+"""Seconds. A longer mean mixes day with night, so no one position of the sun stands for it."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Weather(BaseRecord):
@@ -66,11 +72,14 @@ class Weather(BaseRecord):
     site : Site, optional
         The place, and the heights of the sensors.
     averaging : quantity-like [s], optional
-        Each row is a mean over this long before its time.
+        Each row is a mean over this long. Means over more than 6 h have no position of the sun.
     flag : array of Flag, optional
         What is wrong with each row.
     carried : mapping of str to array, optional
         Other columns, which a study copies to its results.
+    stamp : {"end", "start", "middle"}, optional
+        Where in its period each row's time lies. The sun is taken, and other records are joined,
+        at the middle.
 
     Examples
     --------
@@ -84,8 +93,10 @@ class Weather(BaseRecord):
     averaging: QuantityLike = 0.0
     flag: Array | None = None
     carried: Mapping[str, Any] = field(default_factory=dict)
+    stamp: str = "end"
 
     def __post_init__(self) -> None:
+        choose("stamp", self.stamp, STAMPS)
         columns = {
             name: frozen(values, name, VARIABLES[choose("column", name, VARIABLES)])
             for name, values in self.columns.items()
@@ -114,12 +125,12 @@ class Weather(BaseRecord):
         return super()._take(rows)
 
     def _own_parts(self) -> tuple[dict[str, Any], dict[str, Any]]:
-        return {}, {"averaging": float(self.averaging.value)}
+        return {}, {"averaging": float(self.averaging.value), "stamp": self.stamp}
 
     @classmethod
     def _assemble(cls, fields: dict[str, Any], own: dict[str, Any], facts: dict[str, Any]) -> Self:
         averaging = _averaging_in(facts, fields["time"], has_flags=fields["flag"] is not None)
-        return cls(**fields, averaging=averaging)
+        return cls(**fields, averaging=averaging, stamp=facts.get("stamp", cls.stamp))
 
     @classmethod
     def _read(cls, frame: Any, site: Site | None) -> Self:
@@ -132,7 +143,8 @@ def with_stored_facts(weather: Weather, frame: Any) -> Weather:
     if "averaging" not in facts:
         return weather
     averaging = _averaging_in(facts, weather.time, has_flags="flag" in frame.columns)
-    return replace(weather, site=weather.site.filled_from(stored_site(frame)), averaging=averaging)
+    site = weather.site.filled_from(stored_site(frame))
+    return replace(weather, site=site, averaging=averaging, stamp=facts.get("stamp", Weather.stamp))
 
 
 def _averaging_in(facts: dict[str, Any], times: Times | None, *, has_flags: bool) -> float:
@@ -140,8 +152,8 @@ def _averaging_in(facts: dict[str, Any], times: Times | None, *, has_flags: bool
     averaging, step = facts["averaging"], _usual_step(times)
     if not has_flags and 0 < averaging < step:
         warn(
-            f"the rows are {step:g} s apart, but each is still taken as a mean over the "
-            f"{averaging:g} s before its time; if they were resampled, set that with "
+            f"the rows are {step:g} s apart, but each is still taken as a mean over "
+            f"{averaging:g} s; if they were resampled, set that with "
             "dataclasses.replace(weather, averaging=...)"
         )
     return averaging
@@ -158,17 +170,37 @@ def column_values(weather: Weather, name: str) -> Array:
     return weather.columns[name].value if name in weather.columns else np.full(len(weather), np.nan)
 
 
+def middle_times(weather: Weather) -> Times | None:
+    """The middle of each row's period, which is the moment that the row stands for."""
+    if weather.time is None:
+        return None
+    milliseconds = round(1e3 * weather.averaging.value * STAMPS[weather.stamp])
+    return replace(weather.time, clock=weather.time.clock + np.timedelta64(milliseconds, "ms"))
+
+
+def note_long_means(weather: Weather) -> None:
+    """Warn of rows that are means over so long that they hide the daily cycle."""
+    if weather.averaging.value > _LONGEST_MEAN_UNDER_ONE_SUN:
+        warn(
+            f"each row of the weather is a mean over {weather.averaging.value / _HOUR:g} h, which "
+            "mixes day with night; what comes from it is neither the mean turbulence nor that of "
+            "any hour, so use hourly rows if there are any"
+        )
+
+
 def sun_over(weather: Weather) -> Sun | None:
     """The sun at the middle of each row's period, if the time, its zone and the place are known."""
-    if lacking_for_sun(weather):
+    middle = middle_times(weather)
+    if middle is None or lacking_for_sun(weather):
         return None
     place = site_values(weather.site)
-    middle = weather.time.seconds - weather.averaging.value / 2
-    return Sun.at(middle, place["latitude"], place["longitude"])
+    return Sun.at(middle.seconds, place["latitude"], place["longitude"])
 
 
 def lacking_for_sun(weather: Weather) -> list[Part]:
     """What the sun's position still needs, as the pieces of a message; empty if nothing."""
+    if weather.averaging.value > _LONGEST_MEAN_UNDER_ONE_SUN:
+        return [f"weather whose means are over at most {_LONGEST_MEAN_UNDER_ONE_SUN / _HOUR:g} h"]
     known = site_values(weather.site)
     lacking: list[Part] = [
         Argument(name, of="Site") for name in ("latitude", "longitude") if name not in known

@@ -30,6 +30,7 @@ from propagation.studies.records import (
     Weather,
     column_values,
     lacking_for_sun,
+    note_long_means,
     row_flags,
     site_values,
     sun_over,
@@ -92,6 +93,7 @@ class Inputs:
         self.flags = row_flags(weather)
         self.site = site_values(weather.site)
         self.sun = sun_over(weather)
+        note_long_means(weather)
         self.excused: dict[str, Array] = {}
         self._clouds = clouds
         self._height_of_cn2 = height
