@@ -22,7 +22,7 @@ class _Problem:
 
     def message(self, file: str, lines: Array) -> str:
         example = f" ({self.example})" if self.example else ""
-        return f"{file}, {_listed(lines[self.rows])}: {self.wording}{example}"
+        return f"{file}, {listed_lines(lines[self.rows])}: {self.wording}{example}"
 
     def flags(self, lines: Array) -> Array:
         flags = no_flags(len(lines))
@@ -65,7 +65,7 @@ class Problems:
         return flags
 
 
-def _listed(lines: Array) -> str:
+def listed_lines(lines: Array) -> str:
     if len(lines) == 1:
         return f"line {lines[0]}"
     listed = ", ".join(map(str, lines[:_LINES_LISTED]))

@@ -1,20 +1,17 @@
 """A user's file as bytes and as text, however it was saved."""
 
-import codecs
-import gzip
 import io
 import os
 import re
 import warnings
-import zlib
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from propagation._errors import InputError, warn
+from propagation._errors import InputError, silenced
+from propagation.io.tables._decoding import decoded, is_binary, is_blank, whole_lines
 from propagation.io.tables._limits import (
-    LONGEST_LINE,
     MOST_BYTES,
     MOST_LINES,
     check_line_lengths,
@@ -29,33 +26,18 @@ from propagation.io.tables._packing import (
     open_zip,
     opened,
     opened_member,
+    split_member,
 )
 from propagation.io.tables._packing import File as File
+from propagation.io.tables._power_cuts import mended
+from propagation.io.tables._signatures import document_kind, zipped_kind
 
 _HELD_UNMEASURED = 2**27
 """Bytes. A larger file is held to the limits before it is held in memory."""
 _STREAMED_FROM = 2**20
 """Bytes."""
-_PIECE = 2**23
-"""Characters."""
-
-_BLANK = " \t\r\n\ufeff\x00\x1a"
-_LONGEST_BLANK_FILE = 4095
-_SEARCHED_FOR_CONTROLS = 2**16
-_SEARCHED_FOR_ENCODING = 400
-_ZEROS_IN_UTF16 = 0.7
-"""The share of high bytes that must be zero, for text with no byte-order mark to be UTF-16."""
-
-_GZIP = b"\x1f\x8b"
 _FITS = b"SIMPLE  ="
-_GZIP_ERRORS = (OSError, EOFError, zlib.error)
-# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_ECSV = b"# %ECSV"
 
 
 @dataclass(frozen=True, repr=False)
@@ -96,7 +78,7 @@ class Source:
         """
         with opened(file) as stream:
             source = cls(stream.name, _content(stream))
-        if _is_blank(source.data):
+        if is_blank(source.data):
             raise InputError(f"{source.name}: the file is empty")
         return source
 
@@ -110,7 +92,7 @@ class Source:
             return "xlsx" if _is_workbook(_Members(self)) else "zip"
         if self.data.startswith(_FITS):
             return "fits"
-        if self.is_text and self.text.lstrip().startswith("# %ECSV"):
+        if self.is_text and self.text.lstrip().startswith(_ECSV.decode()):
             return "ecsv"
         return None
 
@@ -134,13 +116,11 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        """The decoded content, with a newline for each line ending. A binary file is refused."""
-        text = self._decoded().replace("\ufeff", "").rstrip("\x00\x1a")
-        if re.search(r"[\x00-\x08]", text[:_SEARCHED_FOR_CONTROLS]):
-            raise InputError(
-                f"{self.name}: this is not a text file; save it as CSV, .xlsx, ECSV or FITS"
-            )
-        return re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text
+        """The decoded content, with a newline for each line ending. A binary file is refused.
+
+        A line that a power cut has broken with NULs is named in a warning, and reads ``???``.
+        """
+        return decoded(self.data, self.name)
 
     @cached_property
     def lines(self) -> list[str]:
@@ -149,18 +129,6 @@ class Source:
             raise too_many_lines(self.name)
         check_line_lengths(self.text, self.name)
         return self.text.split("\n")
-
-    def _decoded(self) -> str:
-        data = self.data
-        encoding = _encoding(data)
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            if encoding != "utf-8":
-                raise InputError(f"{self.name}: its {encoding} text is damaged") from None
-        if b"\x00" not in data:
-            warn(f"{self.name}: not UTF-8, so read as Windows-1252")
-        return data.decode("cp1252", errors="replace")
 
 
 class _Members(Mapping[str, Source]):
@@ -200,10 +168,13 @@ def refuse_unread(source: Source) -> None:
     """Refuse a file that is plainly no table, once no format has claimed it."""
     if source.container == "zip":
         members = list(source.members)
-        raise InputError(
-            f"{source.name}: the zip holds {len(members):,} files ({listed(members)}); "
-            f"unpack it, or name one, as in {source.name}/{members[0]}"
+        reason = zipped_kind(members) or (
+            f"the zip holds {len(members):,} files ({listed(members)}); "
+            f"unpack it, or name one, as in {source.name}/{next(iter(members), 'FILE')}"
         )
+        raise InputError(f"{source.name}: {reason}")
+    if kind := document_kind(source.data):
+        raise InputError(f"{source.name}: {kind}")
 
 
 def _content(stream: Stream) -> bytes:
@@ -217,7 +188,12 @@ def _content(stream: Stream) -> bytes:
         else:
             return held.getvalue()
         held.close()
-    return stream.head(_size(stream))
+    size = _size(stream)
+    if _is_plain_text(stream.head(_STREAMED_FROM)):
+        for first_line, text in whole_lines(stream):
+            if first_line + text.count("\n") - 1 > MOST_LINES:
+                raise too_many_lines(stream.name)
+    return stream.head(size)
 
 
 def _size(stream: Stream) -> int:
@@ -230,45 +206,23 @@ def _size(stream: Stream) -> int:
     return size
 
 
-def _is_blank(data: bytes) -> bool:
-    if len(data) > _LONGEST_BLANK_FILE:
-        return False
-    return not data.decode(_encoding(data), "replace").strip(_BLANK)
-
-
-def _encoding(data: bytes) -> str:
-    """From a byte-order mark, or from the zeros of unmarked UTF-16."""
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    head = data[:_SEARCHED_FOR_ENCODING]
-    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high_bytes.count(0) > _ZEROS_IN_UTF16 * len(head) / 2:
-            return encoding
-    return "utf-8"
+def _is_plain_text(start: bytes) -> bool:
+    return not (start.startswith((*ZIP, _FITS, _ECSV)) or is_binary(start))
 
 
 def text_pieces(file: File) -> Iterator[list[str]] | None:
     """The lines of a long text file, some at a time; None if it is short, or not plain text."""
-    if file == "-" or not os.path.isfile(file) or os.path.getsize(file) < _STREAMED_FROM:
+    if file == "-" or not os.path.isfile(split_member(file)[0]):
         return None
-    with open(file, "rb") as stream:
-        opener: Any = gzip.open if stream.read(len(_GZIP)) == _GZIP else open
-    try:
-        with opener(file, "rb") as stream:
-            head = stream.read(_SEARCHED_FOR_ENCODING)
-    except _GZIP_ERRORS:
-        return None
-    if head.startswith((b"PK", b"SIMPLE", b"# %ECSV")):
+    with opened(file) as stream:
+        start = stream.head(_STREAMED_FROM)
+    if len(start) < _STREAMED_FROM or not _is_plain_text(start):
         return None
 
     def pieces() -> Iterator[list[str]]:
-        try:
-            with opener(file, "rt", encoding=_encoding(head), errors="propagation.windows") as text:
-                while block := text.read(_PIECE) + text.readline(LONGEST_LINE + 1):
-                    yield block.removesuffix("\n").split("\n")
-        except _GZIP_ERRORS as error:
-            raise InputError(f"{file}: it cannot be read to its end ({error})") from None
+        with opened(file) as stream:
+            for first_line, text in whole_lines(stream):
+                yield mended(text, stream.name, first_line).removesuffix("\n").split("\n")
 
     return pieces()
 
@@ -276,16 +230,8 @@ def text_pieces(file: File) -> Iterator[list[str]] | None:
 def first_piece(file: File) -> list[str] | None:
     """The first lines of a text file that is long enough to be streamed; otherwise None."""
     pieces = text_pieces(file)
-    return None if pieces is None else next(pieces, None)
-
-
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
-    """Take what is not UTF-8 as Windows-1252."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("propagation.windows", _as_windows)
+    with silenced():  # Its faults are told when it is read in earnest.
+        return None if pieces is None else next(pieces, None)
 
 
 def is_file(data: object) -> bool:
