@@ -3,7 +3,6 @@
 import argparse
 import atexit
 import gc
-import os
 import re
 import signal
 import sys
@@ -18,6 +17,12 @@ from propagation._errors import InputError, InputWarning, RangeWarning
 from propagation._version import __version__
 from propagation.cli._progress import print_note
 from propagation.cli._spelling import as_option
+from propagation.cli._streams import (
+    GuardedStream,
+    check_delivered,
+    guarded_streams,
+    reserve_descriptors,
+)
 
 __all__ = ["main"]
 
@@ -41,6 +46,11 @@ That also has `OPTION_FOR`, if an option and the argument that it stands for dif
 
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 """At Python's own 700, a tenth of the start-up goes on searching fresh imports for garbage."""
+
+_NO_MEMORY = (
+    "this does not fit in memory; split the file, ask for less at once, or allow more memory"
+)
+_ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -72,11 +82,21 @@ def _module_of(command: str) -> ModuleType:
 
 def _take_over_process() -> None:
     """What may be changed only where the command is the whole of the process."""
-    # Leave by an exception, so that no half-written file stays behind.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    reserve_descriptors()
+    for number in _ENDING_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN:  # as a hang-up is under nohup
+            signal.signal(number, _leave)
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     # Every file is closed by then, so a last search for garbage would only delay the exit.
     atexit.register(gc.freeze)
+
+
+def _leave(number: int, _: object) -> NoReturn:
+    """Leave by an exception, so that no half-written file stays behind."""
+    # A terminal and its shell each send a hang-up, and the second must not stop the tidying.
+    if signal.Signals(number).name == "SIGHUP":
+        signal.signal(number, signal.SIG_IGN)
+    sys.exit(128 + number)
 
 
 def _join_negatives(arguments: Sequence[str]) -> list[str]:
@@ -101,14 +121,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     Returns
     -------
     int
-        The exit status: 0, or 2 for bad input.
+        The exit status: 0, or 2 for bad input, too little memory, or a write that failed.
     """
     if arguments is None:
         arguments = sys.argv[1:]
         _take_over_process()
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    with guarded_streams() as (output, errors):
+        status = _status_of(arguments, output)
+        errors.flush()
+    # Notes that were lost may have said what was assumed.
+    return status or (2 if errors.failure else 0)
+
+
+def _status_of(arguments: Sequence[str], output: GuardedStream) -> int:
     command = _command_in(arguments)
     renamed = getattr(_module_of(command), "OPTION_FOR", {}) if command else {}
     spell, shown = partial(as_option, renamed=renamed), set()
@@ -126,15 +151,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.simplefilter("always", RangeWarning)
         warnings.showwarning = note
         try:
-            options = _parser(arguments).parse_args(_join_negatives(arguments))
-            _module_of(options.command).run(options)
-            sys.stdout.flush()
+            _run(arguments, output)
         except InputError as error:
-            print(f"error: {error.spelled(spell)}", file=sys.stderr)
-            return 2
+            message = error.spelled(spell)
+        except MemoryError:
+            message = _NO_MEMORY
         except KeyboardInterrupt:
             return 130
         except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 141
-    return 0
+        else:
+            return 0
+    # Only now is the memory free that the failed work held.
+    print(f"error: {message}", file=sys.stderr)
+    return 2
+
+
+def _run(arguments: Sequence[str], output: GuardedStream) -> None:
+    try:
+        options = _parser(arguments).parse_args(_join_negatives(arguments))
+    except SystemExit:  # after the help or the version
+        check_delivered(output)
+        raise
+    _module_of(options.command).run(options)
+    check_delivered(output)

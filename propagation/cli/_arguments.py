@@ -100,9 +100,8 @@ def _refuse_angle_as_elevation(options: Namespace) -> None:
 
 
 def wind_from(options: Namespace) -> "Wind | None":
-    import os
-
     from propagation import io
+    from propagation.io.tables import is_stored
     from propagation.profiles import UniformWind
     from propagation.profiles.terms import NAMED_WINDS
 
@@ -110,7 +109,7 @@ def wind_from(options: Namespace) -> "Wind | None":
         return None
     if options.wind.lower() in NAMED_WINDS:
         return NAMED_WINDS[options.wind.lower()]
-    if os.path.exists(options.wind):
+    if is_stored(options.wind):
         return io.read_wind(options.wind)
     if options.wind[:1].isalpha():
         raise InputError(

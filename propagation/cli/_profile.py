@@ -71,9 +71,10 @@ def series_from(options: Namespace) -> "ProfileSeries":
 def named_series(text: str, **reading: Any) -> "ProfileSeries":
     """The profiles of a file, a name or a number. `reading` is as `reading_options` gives it."""
     from propagation import io, profiles
+    from propagation.io.tables import is_stored
     from propagation.studies import ProfileSeries
 
-    if text == "-" or (os.path.exists(text) and text not in profiles.names()):
+    if text == "-" or (text not in profiles.names() and is_stored(text)):
         return io.read_profile_series(text, **reading)
     series = ProfileSeries(_named_profile(text))
     r0, seeing, model = reading.get("r0"), reading.get("seeing"), reading.get("sounding_model")

@@ -16,7 +16,7 @@ from propagation._errors import InputError, warn
 from propagation._flags import BAD_LINE, as_flag
 from propagation._spelling import unit_text
 from propagation.io import write_table
-from propagation.io.tables import replacing, table_suffix
+from propagation.io.tables import check_writable, replacing, split_member, table_suffix
 from propagation.studies.records import percentiles
 
 if TYPE_CHECKING:
@@ -53,19 +53,26 @@ def check_outputs(
     else:
         others = [*others, options.output]
     outputs = [file for file in (*tables, *plots, *others) if file]
-    existing = [file for file in inputs if file and os.path.exists(file)]
+    existing = [status for file in inputs if file and (status := _status_of_input(file))]
     for file in outputs:
-        if os.path.exists(file) and any(os.path.samefile(file, other) for other in existing):
+        if os.path.exists(file) and any(os.path.samestat(os.stat(file), s) for s in existing):
             raise InputError(f"{file} is an input, and would be overwritten; choose another name")
-        if not Path(file).parent.is_dir():
-            raise InputError(f"{file}: the folder {Path(file).parent} does not exist")
-        if [os.path.abspath(other) for other in outputs].count(os.path.abspath(file)) > 1:
+        check_writable(file)
+        if [os.path.realpath(other) for other in outputs].count(os.path.realpath(file)) > 1:
             raise InputError(f"{file} is named for two outputs")
     for file in filter(None, tables):
         table_suffix(file)
     for file in filter(None, plots):
         if Path(file).suffix.lower() not in _PLOT_SUFFIXES:
             raise InputError(f"{file}: the name must end in {', '.join(_PLOT_SUFFIXES)}")
+
+
+def _status_of_input(file: str) -> os.stat_result | None:
+    """That of the file which holds an input, even if the shell has made it standard input."""
+    try:
+        return os.fstat(0) if file == "-" else os.stat(split_member(file)[0])
+    except (OSError, ValueError):
+        return None
 
 
 def save(options: Namespace, table: "QTable | None", figure: Callable[[Any], Any]) -> None:

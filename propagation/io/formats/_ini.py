@@ -157,4 +157,4 @@ def write_ini(layers: Layers, file: File, *, outer_scale: QuantityLike = 25.0) -
         values |= {"WindSpeed": wind, "WindDirection": 0 * wind}
     lines = (f"{key} = {np.asarray(value).tolist()}\n" for key, value in values.items())
     with replacing(file) as scratch:
-        scratch.write_text(f"[atmosphere]\n{''.join(lines)}")
+        scratch.write_text(f"[atmosphere]\n{''.join(lines)}", encoding="utf-8")

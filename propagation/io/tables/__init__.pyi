@@ -3,9 +3,12 @@ from ._headings import is_unit as is_unit
 from ._headings import squeeze as squeeze
 from ._numbers import parse_numbers as parse_numbers
 from ._options import TableOptions as TableOptions
+from ._output import check_writable as check_writable
 from ._output import replacing as replacing
 from ._output import table_suffix as table_suffix
 from ._output import write_table as write_table
+from ._packing import is_stored as is_stored
+from ._packing import split_member as split_member
 from ._reader import open_table as open_table
 from ._reader import read_table as read_table
 from ._reader import stream_table as stream_table

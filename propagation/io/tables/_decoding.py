@@ -44,16 +44,14 @@ def is_binary(data: bytes) -> bool:
         return True
     runs = len(re.findall(f"{NUL}+", start))
     lines = 1 + max(start.count("\n"), start.count("\r"))
-    return runs > _MOST_RUNS_IN_A_LINE * lines or (runs > 0 and binary_kind(data) is not None)
+    return runs > _MOST_RUNS_IN_A_LINE * lines or (runs > 0 and _kind_of(data) is not None)
 
 
 def decoded(data: bytes, name: str) -> str:
     """The whole of a file, with a newline for each line ending. A binary file is refused."""
     if is_binary(data):
-        kind = binary_kind(data) or document_kind(data)
-        raise InputError(
-            f"{name}: {kind or 'this is not a text file; save it as CSV, .xlsx, ECSV or FITS'}"
-        )
+        unknown = "this is not a text file; save it as CSV, .xlsx, ECSV or FITS"
+        raise InputError(f"{name}: {_kind_of(data) or unknown}")
     return mended(_with_newlines(shortened(_characters(data, name)).rstrip(_END_OF_FILE)), name)
 
 
@@ -65,6 +63,10 @@ def whole_lines(stream: Stream) -> Iterator[tuple[int, str]]:
         check_line_lengths(text, stream.name, number)
         yield number, text
         number += text.count("\n")
+
+
+def _kind_of(data: bytes) -> str | None:
+    return binary_kind(data) or document_kind(data)
 
 
 def _pieces(stream: Stream) -> Iterator[str]:

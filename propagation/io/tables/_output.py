@@ -4,13 +4,15 @@ import json
 import os
 import re
 import secrets
+import shutil
+import stat
 import unicodedata
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 import astropy.units as u
 import numpy as np
@@ -27,25 +29,62 @@ if TYPE_CHECKING:
 
 TABLE_SUFFIXES = (".csv", ".ecsv", ".fits")
 _ROWS_AT_A_TIME = 20_000
+_ANY_WRITER = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+_NUMBER = re.compile(r" *[-+]([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?%? *")
+"""It starts as a formula does, but a spreadsheet takes it for a number."""
 _FORMULA = re.compile(r"\x00 *[-=+@\t\r]")
 """The start of a cell that a spreadsheet would run, after the NUL that is put before each cell."""
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
+def check_writable(file: File) -> None:
+    """Refuse a name that cannot be written, or that the user has protected."""
+    try:
+        target = Path(os.path.realpath(file))
+        if not target.parent.is_dir():
+            raise InputError(f"{file}: the folder {Path(file).parent} does not exist")
+        if not stat.S_ISREG(target.stat().st_mode):
+            raise InputError(f"{file}: cannot write there, because it is not an ordinary file")
+        if _is_protected(target):
+            raise InputError(
+                f"{file}: it is write-protected; choose another name, or allow writing"
+            )
+    except FileNotFoundError:
+        pass
+    except OSError as error:
+        raise _cannot_write(file, error) from None
+    except UnicodeError:
+        raise InputError(f"{file}: this locale cannot spell the name; choose another") from None
+    if _is_protected(target.parent):
+        raise InputError(f"{file}: its folder is write-protected; choose another")
+
+
+def _is_protected(path: Path) -> bool:
+    """The mode counts too, as the system lets an administrator write anywhere."""
+    # Windows marks folders read-only for other reasons, and still lets files be made in them.
+    mode_counts = os.name == "posix" or not path.is_dir()
+    return not os.access(path, os.W_OK) or (mode_counts and not path.stat().st_mode & _ANY_WRITER)
+
+
+def _cannot_write(file: File, error: OSError) -> InputError:
+    return InputError(f"{file}: cannot write it: {error.strerror or error}")
+
+
 @contextmanager
 def replacing(file: File) -> Iterator[Path]:
-    """A scratch file beside `file`, which takes its place only if the block finishes."""
-    target = Path(file).resolve()
-    if target.exists() and not target.is_file():
-        raise InputError(f"{file}: cannot write there, because it is not an ordinary file")
+    """A scratch file beside `file`, which takes its place and mode only if the block finishes."""
+    check_writable(file)
+    target = Path(os.path.realpath(file))
     scratch = target.with_name(f".{secrets.token_hex(6)}{Path(file).suffix}")
     try:
         yield scratch
+        with suppress(OSError):  # The file may be new, or on a disk that keeps no modes.
+            shutil.copymode(target, scratch)
         os.replace(scratch, target)
     except OSError as error:
-        raise InputError(f"{file}: cannot write it: {error.strerror or error}") from None
+        raise _cannot_write(file, error) from None
     finally:
-        if scratch.is_file():
+        if os.path.isfile(scratch):
             scratch.unlink()
 
 
@@ -62,7 +101,8 @@ def write_table(table: "AstropyTable", file: File) -> None:
 
     CSV heads each column ``name [unit]`` and keeps ten digits. ECSV and FITS keep every digit,
     the units, the table's metadata and the version of this package. A `Flag` is written as its
-    text. The file is replaced only once the whole table has been written.
+    text. The file is replaced only once the whole table has been written, and it keeps its
+    mode. One that is write-protected is refused.
 
     Parameters
     ----------
@@ -92,6 +132,11 @@ def write_table(table: "AstropyTable", file: File) -> None:
         write(table, scratch)
 
 
+def _open_text(file: Path) -> TextIO:
+    """UTF-8 in any locale. A file's name that the locale could not decode keeps its own bytes."""
+    return file.open("w", newline="", encoding="utf-8", errors="surrogateescape")
+
+
 def _write_csv(table: "AstropyTable", file: Path) -> None:
     headings = []
     for name, column in table.columns.items():
@@ -101,7 +146,7 @@ def _write_csv(table: "AstropyTable", file: Path) -> None:
         headings.append(_as_text(f"{name} [{unit}]" if unit else name))
     columns = [np.asarray(column) for column in table.itercols()]
     line = ",".join("%.10g" if column.dtype.kind == "f" else "%s" for column in columns) + "\n"
-    with file.open("w", newline="", encoding="utf-8") as stream:
+    with _open_text(file) as stream:
         stream.write(",".join(headings) + "\n")
         for start in range(0, len(table), _ROWS_AT_A_TIME):
             cells = [_cells(column[start : start + _ROWS_AT_A_TIME]) for column in columns]
@@ -122,7 +167,7 @@ def _cells(values: Array) -> list[Any]:
 
 def _as_text(text: str) -> str:
     """Quoted where CSV needs it, and marked so that a spreadsheet does not run it as a formula."""
-    if _FORMULA.match(f"\0{text}"):
+    if _FORMULA.match(f"\0{text}") and not _NUMBER.fullmatch(text):
         text = f"'{text}"
     if _NEEDS_QUOTES.search(text):
         text = '"' + text.replace('"', '""') + '"'
@@ -144,7 +189,8 @@ def _plain_copy(table: "AstropyTable", spell: Callable[[str], str]) -> "AstropyT
 
 
 def _write_ecsv(table: "AstropyTable", file: Path) -> None:
-    _plain_copy(table, str).write(file, format="ascii.ecsv")
+    with _open_text(file) as stream:
+        _plain_copy(table, str).write(stream, format="ascii.ecsv")
 
 
 def _write_fits(table: "AstropyTable", file: Path) -> None:

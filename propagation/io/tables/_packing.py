@@ -99,6 +99,11 @@ def opened_member(name: str, archive: zipfile.ZipFile, member: str) -> Iterator[
         yield _unpacked(_member(name, archive, member, stack), stack)
 
 
+def is_stored(file: File) -> bool:
+    """Whether a path names something on disk, or leads into a zip that is."""
+    return os.path.exists(split_member(file)[0])
+
+
 def split_member(file: File) -> tuple[File, str]:
     """The file on disk, and the member of it that a path goes on to name, if it does."""
     if not os.path.exists(file):
@@ -167,6 +172,12 @@ def open_zip(stream: Stream) -> zipfile.ZipFile:
     """The list of a zip's members. None of them is unpacked yet."""
     with _reading(stream.name, ".xlsx or zip"):
         return zipfile.ZipFile(stream.file)
+
+
+def check_unpacked_size(archive: zipfile.ZipFile, name: str) -> None:
+    """Refuse a zip whose members come to too much. None gives more than the size that it states."""
+    if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+        raise too_large(name)
 
 
 def files_of(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:

@@ -19,10 +19,10 @@ _SAVE = "save it as .xlsx or CSV"
 _EXPORT = "export the table as CSV"
 _UNPACK = "unpack it first"
 _GRID = "give it where a weather grid is taken, or export the table as CSV"
+_CONVERT = "convert it to TOA5 with Campbell's CardConvert"
 _FETCH = "look at what it says, and download the data again"
 
 _BINARY = (
-    _Foreign(rb'"?TOB[123]"?,', "a Campbell TOB file", "convert it to TOA5 with CardConvert"),
     _Foreign(rb"\xd0\xcf\x11\xe0", "an old .xls or a password-protected Office file", _SAVE),
     _Foreign(rb"PAR1", "a Parquet file", _EXPORT),
     _Foreign(rb"ARROW1|FEA1|\xff{4}..\0\0\x10\0\0\0", "a Feather or Arrow file", _EXPORT),
@@ -52,6 +52,9 @@ _BINARY = (
 
 _START = rb"(?i)(\xef\xbb\xbf)?\s*"
 _TEXT = (
+    _Foreign(rb'"?TOB1"?,', "a Campbell TOB1 file", _CONVERT),
+    _Foreign(rb'"?TOB2"?,', "a Campbell TOB2 file", _CONVERT),
+    _Foreign(rb'"?TOB3"?,', "a Campbell TOB3 file", _CONVERT),
     _Foreign(rb"%PDF-\d", "a PDF document", "copy its table into a CSV file"),
     _Foreign(rb"\{\\rtf", "rich text (RTF)", "save it as plain text"),
     _Foreign(
@@ -81,7 +84,7 @@ def binary_kind(data: bytes) -> str | None:
 
 
 def document_kind(data: bytes) -> str | None:
-    """The same for a document that may be all text, and yet is no table."""
+    """The same for a document that starts as text, and yet is no table."""
     # A web page may hold a plain table as it was typed.
     if re.search(rb"(?i)<pre>\s*\S.*\n.*\d.*\n", data[:_SIGNATURE_LENGTH]):
         return None

@@ -21,6 +21,7 @@ from propagation.io.tables._limits import (
 from propagation.io.tables._packing import (
     ZIP,
     Stream,
+    check_unpacked_size,
     files_of,
     listed,
     open_zip,
@@ -153,8 +154,7 @@ class _Members(Mapping[str, Source]):
         if member not in self._files:
             raise KeyError(member)
         if member not in self._unpacked:
-            if sum(file.file_size for file in self._files.values()) > MOST_BYTES:
-                raise too_large(self._name)
+            check_unpacked_size(self._archive, self._name)
             with opened_member(self._name, self._archive, member) as stream:
                 self._unpacked[member] = Source(stream.name, _content(stream))
         return self._unpacked[member]
@@ -189,7 +189,10 @@ def _content(stream: Stream) -> bytes:
             return held.getvalue()
         held.close()
     size = _size(stream)
-    if _is_plain_text(stream.head(_STREAMED_FROM)):
+    start = stream.head(_STREAMED_FROM)
+    if start.startswith(ZIP):
+        check_unpacked_size(open_zip(stream), stream.name)
+    elif _is_plain_text(start):
         for first_line, text in whole_lines(stream):
             if first_line + text.count("\n") - 1 > MOST_LINES:
                 raise too_many_lines(stream.name)
@@ -245,7 +248,7 @@ def library_read(source: Source, what: str, read: Callable[[], Any]) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return read()
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:
         raise InputError(f"{source.name}: not a readable {what} file ({error!s:.200})") from None

@@ -13,8 +13,8 @@ from propagation.io.tables._layout import (
     no_headings,
     table_under_headings,
 )
-from propagation.io.tables._limits import MOST_BYTES, too_large
 from propagation.io.tables._options import TableOptions
+from propagation.io.tables._packing import check_unpacked_size
 from propagation.io.tables._source import Source, library_read
 from propagation.io.tables._splitting import is_comment
 from propagation.io.tables._table import Table
@@ -44,9 +44,7 @@ def _sheets(source: Source) -> dict[str, _Rows]:
     """The rows of each sheet, by its title, with empty text for an empty cell."""
     import openpyxl
 
-    members = zipfile.ZipFile(io.BytesIO(source.data)).infolist()
-    if sum(member.file_size for member in members) > MOST_BYTES:
-        raise too_large(source.name)
+    check_unpacked_size(zipfile.ZipFile(io.BytesIO(source.data)), source.name)
     book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
     sheets = {}
     for sheet in book.worksheets:

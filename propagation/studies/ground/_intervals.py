@@ -11,6 +11,8 @@ from propagation.units import Array
 
 _MOST_OVERWRITTEN = 0.2
 """If more than this share of the samples fall at the time of another, the times are too coarse."""
+_LEAST_GRID = 2**18
+"""In samples. An interval of no more than this is laid out whole at once."""
 
 
 class Interval(NamedTuple):
@@ -61,15 +63,28 @@ def intervals(records: Iterable[Record], rate: float, size: int) -> Iterator[Int
 
 
 class _Grid:
-    """The interval that is being filled. The first is number 0."""
+    """The interval that is being filled. The first is number 0.
+
+    It grows with its samples, so an interval far longer than the record costs no more than the
+    record. Where it stops short, half of it or more is a gap, and it is flagged as if it were whole.
+    """
 
     def __init__(self, number: int, names: Iterable[str], size: int) -> None:
         self.number = number
-        self.columns = {name: np.full(size, np.nan) for name in names}
-        self.taken = np.zeros(size, bool)
+        self.size = size
+        self.columns = {name: np.empty(0) for name in names}
+        self.taken = np.zeros(0, bool)
+
+    def _make_room(self, places: Array) -> None:
+        added = min(max(2 * (int(places.max()) + 1), _LEAST_GRID), self.size) - self.taken.size
+        if added > 0:
+            self.taken = np.pad(self.taken, (0, added))
+            for name, column in self.columns.items():
+                self.columns[name] = np.pad(column, (0, added), constant_values=np.nan)
 
     def put(self, record: Record, rows: Array, places: Array) -> int:
         """Put some rows of a record in their places, and count the samples that they overwrite."""
+        self._make_room(places)
         taken_before = np.count_nonzero(self.taken)
         self.taken[places] = True
         for name, column in record.columns.items():
@@ -78,7 +93,7 @@ class _Grid:
         return int(rows.size - newly_taken)
 
     def finished(self, start: float, rate: float) -> Interval:
-        return Interval(start + (self.number + 1) * self.taken.size / rate, self.columns)
+        return Interval(start + (self.number + 1) * self.size / rate, self.columns)
 
 
 def _report_overwritten(overwritten: int, total: int) -> None:

@@ -177,14 +177,14 @@ def _rate_of(record: Record, sample_rate: QuantityLike) -> float:
 
 
 def _interval_size(duration: float, rate: float) -> int:
-    size = round(duration * rate)
+    size = np.round(duration * rate)
     if not FEWEST_SAMPLES <= size <= _MOST_SAMPLES:
         raise InputError(
-            f"{duration:g} s at {rate:g} Hz is {size:,} samples; it needs from {FEWEST_SAMPLES} to "
+            f"{duration:g} s at {rate:g} Hz is {size:,.10g} samples; it needs from {FEWEST_SAMPLES} to "
             f"{_MOST_SAMPLES:,}. Give its unit, as in 15min",
             argument="interval",
         )
-    return size
+    return int(size)
 
 
 def _check_columns(record: Record, *, two_probes: bool) -> None:
