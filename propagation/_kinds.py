@@ -134,6 +134,7 @@ class kinds:
     sensor_height = length.but(noun="a sensor's height", high=500)
     roughness = length.but(noun="a roughness length", high=5, likely=("cm",))
     obukhov_length = Kind("an Obukhov length", u.m, low=-math.inf, infinite=True)
+    visibility = Kind("a visibility", u.m, high=4e5)
     mixing_height = Kind("a boundary layer's depth", u.m, low=10, high=7000, likely=("km",))
     ct2 = Kind("a C_T² value", CT2, high=1e3)
     temperature_difference = Kind(

@@ -9,7 +9,7 @@ import astropy.units as u
 import numpy as np
 
 from propagation._errors import InputError
-from propagation._spelling import parse_attribute_unit, parse_quantity
+from propagation._spelling import parse_quantity, parse_unit
 from propagation._types import Array, QuantityLike
 
 
@@ -91,7 +91,7 @@ def _unwrapped(value: QuantityLike, name: str) -> tuple[QuantityLike, Any]:
     else:
         return value, None
     try:
-        return inner, None if text is None or text == "" else parse_attribute_unit(str(text))
+        return inner, None if text is None or text == "" else parse_unit(str(text))
     except InputError:
         raise InputError(
             f"its units attribute, {str(text)!r}, is not a known unit; "

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import astropy.units as u
@@ -11,90 +12,93 @@ from propagation._errors import InputError
 from propagation._kinds import CN2, CN2_INTEGRAL, CT2
 from propagation._types import QuantityLike
 
-_SPELLINGS = {
-    "": "",
-    "1": "",
-    "-": "",
-    '"': "arcsec",
-    "″": "arcsec",
-    "°": "deg",
-    "degree": "deg",
-    "degrees": "deg",
-    "micron": "um",
-    "microns": "um",
-    "metre": "m",
-    "metres": "m",
-    "meters": "m",
-    "feet": "ft",
-    "percent": "%",
-    "pct": "%",
-    "kt": "kn",
-    "kts": "kn",
-    "knot": "kn",
-    "knots": "kn",
-    "mph": "mi/h",
-    "kph": "km/h",
-    "kmh": "km/h",
-    "ms-1": "m/s",
-    "mps": "m/s",
-    "m.s-1": "m/s",
-    "m/sec": "m/s",
-    "meters/second": "m/s",
-    **dict.fromkeys(("c", "°c", "ºc", "℃", "degc", "deg_c", "celsius", "degreesc"), "deg_C"),
-    **dict.fromkeys(("f", "°f", "ºf", "degf", "deg_f", "fahrenheit", "degreesf"), "deg_F"),
-    **dict.fromkeys(("k", "kelvin", "degk", "°k"), "K"),
-    **dict.fromkeys(("mb", "mbar", "millibar", "millibars"), "hPa"),
-    **dict.fromkeys(("w/m2", "wm-2", "watts/meter2"), "W/m2"),
-    **dict.fromkeys(("okta", "oktas", "octas"), "0.125"),
-    **dict.fromkeys(("degt", "º"), "deg"),
-    "dbm": "dB(mW)",
-    "dbw": "dB(W)",
-    "%rh": "%",
-    "fraction": "",
-    "tenths": "0.1",
-    "inhg": "3386.389 Pa",
-    "mmhg": "133.3224 Pa",
-    "ly/min": "697.8 W/m2",
-    "k2m-2/3": "K2 m^(-2/3)",
-    **{name.lower(): name for name in ("Pa", "hPa", "kPa", "Hz")},
-    **{
-        name.lower(): name
-        for name in ("m", "km", "cm", "mm", "um", "nm", "ft", "m/s", "km/h", "deg", "arcsec")
-    },
+_SPELT_AS = {
+    "": "1 - -- # fraction unitless dimensionless none ratio 0-1 0to1",
+    "%": "percent pct %rh rh% percentage",
+    "0.125": "okta oktas octa octas eighths",
+    "0.1": "tenths",
+    "deg": "° º deg degs degree degrees degt degtrue degreestrue degfromnorth degreesfromnorth "
+    "degreenorth degreesnorth degreen degreesn degreeeast degreeseast degreee degreese",
+    "arcsec": "\" ″ '' arcsec arcsecs asec arcsecond arcseconds",
+    "nm": "nm",
+    "um": "um micron microns",
+    "mm": "mm",
+    "cm": "cm",
+    "m": "m metre metres meters",
+    "km": "km kilometre kilometres kilometers",
+    "ft": "ft feet",
+    "mi": "miles statutemiles",
+    "1852 m": "nmi",
+    "s": "sec secs seconds",
+    "ms": "msec",
+    "Hz": "hz",
+    "m/s": "m/s ms-1 mps m.s-1 m/sec meters/second metres/second meters/sec meterspersecond "
+    "metrespersecond meterpersecond",
+    "km/h": "km/h km/hr kph kmh kmph",
+    "mi/h": "mph mp/h miles/hour milesperhour",
+    "kn": "kt kts knot knots",
+    "deg_C": "c °c ºc ˚c oc ℃ degc deg.c celsius degcelsius degreec degreesc degreecelsius degreescelsius",
+    "deg_F": "f °f ºf ˚f ℉ degf deg.f fahrenheit degreef degreesf degreefahrenheit degreesfahrenheit",
+    "K": "k °k degk kelvin kelvins degreek degreesk degreekelvin degreeskelvin",
+    "Pa": "pa pascal pascals",
+    "hPa": "hpa hectopascal hectopascals hectopascalhpa mb mbar mbars millibar millibars",
+    "kPa": "kpa kilopascal kilopascals",
+    "3386.389 Pa": "inhg inchesofmercury",
+    "133.3224 Pa": "mmhg",
+    "W/m2": "w/m2 wm-2 w.m-2 watt/m2 watts/m2 watts/meter2 w/sqm",
+    "697.8 W/m2": "ly/min",
+    "K2 m^(-2/3)": "k2m-2/3",
+    "dB(mW)": "dbm",
+    "dB(W)": "dbw",
 }
-_CF_SPELLINGS = {
-    **dict.fromkeys(("degree_north", "degree_n", "degree_east", "degree_e"), "deg"),
-    **dict.fromkeys(("degree_celsius", "degree_c"), "deg_C"),
-    **dict.fromkeys(("degree_fahrenheit", "degree_f"), "deg_F"),
-    "degree_k": "K",
-    "dimensionless": "",
-    "(0 - 1)": "",
+"""Each unit's spellings, in lower case, and without spaces, brackets, underscores or signs of a power."""
+_SPELLINGS = {"": ""} | {
+    spelling: unit for unit, spellings in _SPELT_AS.items() for spelling in spellings.split()
 }
 _IMPERIAL = ("ft", "mi", "kn", "inch", "deg_F")
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁻ᐟ⁄−µμ", "01234-//-uu")
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻ᐟ⁄−µμ", "0123456789-//-uu", "Â")
+"""Â is what is left before ° or ² when UTF-8 has been read as Windows-1252."""
+_SIGNED_POWER = re.compile(r"(?<=[a-zA-Z])(?<!\d[eE])\+(\d)")
+"""As in EddyPro's `W+1m-2`."""
+_SCALED = re.compile(
+    r"(?P<factor>10[\^*]*\(?-\d+\)?|[\d.]+(?:[eE][-+]?\d+)?)[\s*]*(?P<rest>[^\d\s^*/].*)"
+)
 _HEADING = re.compile(r"(.*?)\s*\[([^\]]*)\]")
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
 
 
 def parse_unit(text: str) -> Any:
-    """Read a unit as people spell it."""
-    plain = re.sub("^/", "1/", text.strip().translate(_SUPERSCRIPTS))
-    squeezed = re.sub(r"[\s^*(){}]", "", plain.lower())
-    plain = re.sub(r"[mM][\s^*({]*(-2/3|1/3)[)}]?", r"m^(\1)", plain)
-    try:
-        with u.add_enabled_units([getattr(u.imperial, name) for name in _IMPERIAL]):
-            unit = u.Unit(_SPELLINGS.get(squeezed, plain))
-    except (ValueError, TypeError, ArithmeticError):
-        unit = None
-    # To astropy, a comma makes a structure of several units.
-    if unit is None or isinstance(unit, u.StructuredUnit):
+    """Read a unit as people, loggers and the CF conventions spell it."""
+    unit = _unit_or_none(text)
+    if unit is None:
         raise InputError(f"{text!r} is not a known unit")
     return unit
 
 
-def parse_attribute_unit(text: str) -> Any:
-    """Read the unit that an xarray or pint object states, which the CF conventions spell out."""
-    return parse_unit(_CF_SPELLINGS.get(text.strip().lower().replace("degrees", "degree"), text))
+@lru_cache(maxsize=1024)
+def _unit_or_none(text: str) -> Any:
+    plain = re.sub("^/", "1/", text.strip().translate(_SUPERSCRIPTS))
+    plain = _SIGNED_POWER.sub(r"\1 ", plain)
+    if (unit := _astropy_unit(plain)) is not None:
+        return unit
+    # A factor may stand before any spelling, as in `0.1 °C` and `10**(-15)m**(1/3)`.
+    if scaled := _SCALED.fullmatch(plain):
+        factor, rest = _astropy_unit(scaled["factor"]), _astropy_unit(scaled["rest"])
+        if factor is not None and rest is not None:
+            return factor * rest
+    return None
+
+
+def _astropy_unit(text: str) -> Any:
+    squeezed = re.sub(r"[\s^*(){}_]", "", text.lower())
+    text = re.sub(r"[mM][\s^*({]*(-2/3|1/3)[)}]?", r"m^(\1)", text)
+    try:
+        with u.add_enabled_units([getattr(u.imperial, name) for name in _IMPERIAL]):
+            unit = u.Unit(_SPELLINGS.get(squeezed, text))
+    except (ValueError, TypeError, ArithmeticError):
+        return None
+    # To astropy, a comma makes a structure of several units.
+    return None if isinstance(unit, u.StructuredUnit) else unit
 
 
 def split_heading(heading: str) -> tuple[str, Any]:

@@ -27,6 +27,8 @@ _HEIGHT_OF_SENSOR = {
     "dew_point": "humidity_height",
     "relative_humidity": "humidity_height",
 }
+_SPARE = (*ENERGY_VARIABLES, "visibility")
+"""The columns that few studies take, so that a doubt about one never refuses a file."""
 _LONGEST_LOGGING_INTERVAL = 3600
 """Seconds. Rows that are further apart may be a selection."""
 
@@ -104,7 +106,7 @@ def _columns(table: Table, cn2_height: QuantityLike) -> dict[str, Quantity]:
     """The weather, with the file's Cn² as `measured_cn2` if it is clear which column that is."""
     columns = {}
     for name in filter(table.__contains__, VARIABLES):
-        values = table.spare_quantity(name) if name in ENERGY_VARIABLES else table.quantity(name)
+        values = table.spare_quantity(name) if name in _SPARE else table.quantity(name)
         if values is not None:
             columns[name] = values
     if cn2_height is not None:

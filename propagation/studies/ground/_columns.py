@@ -4,7 +4,9 @@ from propagation.inversion.ground import SIGNALS
 from propagation.studies.records import ENERGY_VARIABLES, VARIABLES
 
 SCINTILLOMETER_WEATHER = tuple(
-    name for name in VARIABLES if name not in ("measured_cn2", "mixing_height", *ENERGY_VARIABLES)
+    name
+    for name in VARIABLES
+    if name not in ("measured_cn2", "mixing_height", "visibility", *ENERGY_VARIABLES)
 )
 """The weather that a scintillometer's record may hold beside its signal."""
 

@@ -36,6 +36,7 @@ VARIABLES = {
     "sea_level_pressure": kinds.pressure,
     "irradiance": kinds.irradiance,
     "cloud_cover": kinds.fraction,
+    "visibility": kinds.visibility,
     "mixing_height": kinds.mixing_height,
     "measured_cn2": kinds.cn2,
     "friction_velocity": kinds.friction_velocity,
@@ -63,8 +64,8 @@ class Weather(BaseRecord):
     columns : mapping of str to quantity-like [SI]
         Any of `wind_speed`, `wind_direction`, `air_temperature`, `water_temperature`,
         `relative_humidity`, `dew_point`, `pressure`, `sea_level_pressure`, `irradiance`,
-        `cloud_cover`, `mixing_height`, `measured_cn2`, `friction_velocity`, `surface_minus_air`,
-        `surface_temperature`, `temperature_difference` (of potential temperature, upper less
+        `cloud_cover`, `visibility`, `mixing_height`, `measured_cn2`, `friction_velocity`,
+        `surface_minus_air`, `surface_temperature`, `temperature_difference` (of potential temperature, upper less
         lower), `net_radiation`, `longwave` (from the sky) and `sensible_heat_flux`. NaN marks a
         gap, and a single value holds for every row. They are kept in SI.
     time : array-like, optional
