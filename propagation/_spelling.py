@@ -24,7 +24,7 @@ _SPELT_AS = {
     "um": "um micron microns",
     "mm": "mm",
     "cm": "cm",
-    "m": "m metre metres meters",
+    "m": "m metre metres meters gpm",
     "km": "km kilometre kilometres kilometers",
     "ft": "ft feet",
     "mi": "miles statutemiles",

@@ -11,7 +11,7 @@ from propagation.cli._site_map import run_map
 from propagation.cli._site_place import exports_ini, run_place
 
 if TYPE_CHECKING:
-    from propagation.studies import ProfileSeries, Record
+    from propagation.studies import Grid, ProfileSeries, Record
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -46,19 +46,20 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from propagation import io, profiles
-    from propagation.io.formats import is_netcdf
+    from propagation import profiles
+    from propagation.io.formats import is_netcdf, is_zarr
     from propagation.io.loaders import files_in
     from propagation.studies import SiteStudy
 
     built_in = [name for name in options.files if name in profiles.names()]
-    files = files_in([name for name in options.files if name not in built_in])
+    stores = [name for name in options.files if name not in built_in and is_zarr(name)]
+    files = stores + files_in([name for name in options.files if name not in built_in + stores])
     grids = [file for file in files if is_netcdf(file)]
     as_map = bool(grids) and options.latitude is None and options.longitude is None
     _refuse_conflicts(options, files, grids, as_map)
     _check_outputs(options, files, as_map)
     if as_map:
-        run_map(options, io.read_grid(grids))
+        run_map(options, _grid(options, grids))
         return
     sources = [_grid_column(options, grids)] if grids else _sources(options, files, built_in)
     settings = arguments.given(options, "tolerance", "longitude", "receiver_height")
@@ -90,13 +91,18 @@ def _check_outputs(options: Namespace, files: list[str], as_map: bool) -> None:
     report.check_outputs(options, inputs, table=not as_map, tables=tables, others=others)
 
 
-def _grid_column(options: Namespace, grids: list[str]) -> "ProfileSeries":
+def _grid(options: Namespace, grids: list[str]) -> "Grid":
     from propagation import io
 
+    arguments.note_unused(options, "by a grid", "set", "timezone")
+    return io.read_grid(grids, columns=arguments.table_options_from(options)["columns"])
+
+
+def _grid_column(options: Namespace, grids: list[str]) -> "ProfileSeries":
     model = _profile.reading_options(options)["sounding_model"]
     if options.latitude is None or options.longitude is None:
         raise InputError("one column of a grid needs both --latitude and --longitude")
-    return io.read_grid(grids).series(options.latitude, options.longitude, model)
+    return _grid(options, grids).series(options.latitude, options.longitude, model)
 
 
 def _sources(

@@ -1,58 +1,56 @@
-"""Weather grids in netCDF, read lazily, in ERA5's and CF's usual names."""
+"""Weather grids on pressure levels, read lazily from netCDF, GRIB or Zarr."""
 
-import os
-import warnings
-from collections.abc import Sequence
-from contextlib import suppress
-from importlib.util import find_spec
+import atexit
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from propagation._errors import InputError
-from propagation.io.formats._netcdf_names import SPELLINGS, axis_named
+from propagation._errors import InputError, warn
+from propagation.io.formats._netcdf_axes import level_axis, place_names, with_coordinates
+from propagation.io.formats._netcdf_names import Choice, choices_from, listed, remedy_for
+from propagation.io.formats._netcdf_opening import Part, label_of, open_parts, reading, require
 from propagation.io.formats._netcdf_parts import combined
-from propagation.io.formats._netcdf_variables import reading, standardised
-from propagation.io.tables import File, is_file
+from propagation.io.formats._netcdf_times import is_monthly, is_stated_mean
+from propagation.io.formats._netcdf_variables import count_levels, find_variables, standardised
+from propagation.io.tables import File
 from propagation.studies import Grid
-from propagation.studies.aloft import LEVEL, make_grid
+from propagation.studies.aloft import ALOFT, AT_GROUND, LEVEL, make_grid, time_coordinate
 
 if TYPE_CHECKING:
     import xarray
 
-_CLASSIC_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
-_HDF5_SIGNATURE = b"\x89HDF"
 _REQUIRED = {"temperature": "temperature", "east": "eastward wind", "north": "northward wind"}
 """The variables that a grid must have, and what a message calls each."""
 _FEWEST_LEVELS = 3
+_MEAN_FIELDS = "smooths away shear, so the turbulence is understated"
 
 
-def is_netcdf(file: File) -> bool:
-    """Whether a path is that of a readable file which starts as netCDF does."""
-    return _signature(file) in (*_CLASSIC_SIGNATURES, _HDF5_SIGNATURE)
-
-
-def require(*modules: str) -> None:
-    """Refuse to go on without these modules of the extra `grid`, and say how to install them."""
-    missing = [name for name in modules if find_spec(name) is None]
-    if missing:
-        raise InputError(
-            f"grids need {', '.join(missing)}, from the extra `grid`: pip install 'propagation[grid]'"
-        )
-
-
-def read_grid(files: "File | xarray.Dataset | Sequence[File | xarray.Dataset]") -> Grid:
+def read_grid(
+    files: "File | xarray.Dataset | Sequence[File | xarray.Dataset]",
+    *,
+    columns: Mapping[str, str] | None = None,
+) -> Grid:
     """Open a grid of temperature and wind on pressure levels, without loading it.
 
     Geopotential, surface pressure and orography are used where they are present. Variables are
-    found by ERA5's and CF's usual names, or by their `standard_name`. Their `units` attributes
-    are honoured; where one is missing, a warning says what was assumed. This needs the extra
-    ``grid``.
+    found by their `standard_name`, or by the names that ECMWF, NCEP, MERRA-2 and THREDDS give
+    them. Their `units` attributes are honoured; where one is missing, a warning says what was
+    assumed. A forecast is taken at its valid time, and ERA5T fills in where ERA5 ends. This needs
+    the extra ``grid``, and GRIB needs ``grib``.
 
     Parameters
     ----------
     files : path, xarray.Dataset, or a list of them
-        The netCDF files or datasets. They may divide the variables or the times between them.
+        Files of netCDF or GRIB, Zarr stores, zips or folders of those, or datasets. They may
+        divide the variables or the times between them. A zip is unpacked into a temporary folder,
+        which lasts until Python exits.
+    columns : mapping of str to str, optional
+        The variables that have other names, each with an optional unit after a colon, as in
+        ``{"air_temperature": "TT:degC"}``. The keys are `air_temperature`, `wind_u`, `wind_v`,
+        `geopotential_height`, `surface_pressure` and `elevation`; and for the coordinates,
+        `pressure`, `time`, `latitude` and `longitude`.
 
     Returns
     -------
@@ -65,73 +63,102 @@ def read_grid(files: "File | xarray.Dataset | Sequence[File | xarray.Dataset]") 
         If the temperature or a wind is missing, if the parts overlap or do not share their axes,
         or if the heights do not fit the pressures.
     """
-    require("xarray", "dask", "netCDF4")
+    require("xarray", "dask")
     items = files if isinstance(files, list | tuple) else [files]
     if not items:
         raise InputError("there are none", argument="files")
-    parts = [standardised(_as_dataset(item), _label(item)) for item in items]
-    dataset, label = combined(parts), _label(items[0])
-    _check_contents(dataset, label)
+    with ExitStack() as stack:
+        grid = _grid([open_parts(item, stack) for item in items], columns or {}, label_of(items[0]))
+        # What is made from a grid is lazy too, and may outlive it.
+        atexit.register(stack.pop_all().close)
+    return grid
+
+
+def _grid(files: list[list[Part]], columns: Mapping[str, str], label: str) -> Grid:
+    choices = choices_from(columns, [part.dataset for parts in files for part in parts], label)
+    variables = [variable for parts in files for variable in _variables(parts, choices)]
+    _check_variables(variables, files, choices, label)
+    variables.sort(key=lambda variable: (*ALOFT, *AT_GROUND).index(variable.name))
+    dataset = combined(variables, from_one_file=len(files) == 1)
+    _check_levels(dataset, label)
+    _note_monthly_times(dataset, label)
     falling = np.argsort(-dataset[LEVEL].values)
     dataset = dataset.isel({LEVEL: falling}).chunk({LEVEL: -1})
-    latitude, longitude = axis_named(dataset, "latitude"), axis_named(dataset, "longitude")
     with reading(label):
-        return make_grid(dataset, (latitude, longitude) if latitude and longitude else None)
+        return make_grid(dataset, place_names(dataset))
 
 
-def _check_contents(dataset: "xarray.Dataset", label: str) -> None:
+def _variables(parts: list[Part], choices: Mapping[str, Choice]) -> "list[xarray.DataArray]":
+    """Those of one file that matter. It must have some."""
+    variables, has_means = [], False
+    for label, given in parts:
+        with reading(label):
+            dataset = with_coordinates(given, choices)
+        levels = count_levels(dataset, choices)
+        for name, own in find_variables(dataset, choices).items():
+            variables.append(standardised(dataset[own], name, choices, label, levels))
+            has_means |= name == "east" and is_stated_mean(dataset[own])
+    if not variables:
+        raise InputError(
+            f"{parts[0].label}: there is no temperature or wind on pressure levels among "
+            f"{_all_names([parts])}; name each, as in ",
+            remedy_for("temperature" if _has_levels([parts], choices) else LEVEL),
+        )
+    if has_means:
+        warn(f"{parts[0].label}: the fields are means over time; a mean {_MEAN_FIELDS}")
+    return variables
+
+
+def _check_variables(
+    variables: "list[xarray.DataArray]",
+    files: list[list[Part]],
+    choices: Mapping[str, Choice],
+    label: str,
+) -> None:
+    found = {variable.name for variable in variables}
+    if found.isdisjoint(ALOFT) and not _has_levels(files, choices):
+        raise InputError(
+            f"{label}: there is no temperature on pressure levels, as none of {_all_names(files)} "
+            "is an axis of pressure; add the file of the levels, or name that axis with ",
+            remedy_for(LEVEL),
+        )
+    for name in (*ALOFT, *AT_GROUND):
+        if name in choices and name not in found:
+            own = choices[name].variable
+            fault = "is not on pressure levels" if name in ALOFT else "is not a field of the ground"
+            raise InputError(f"{label}: {own!r} {fault}, and cannot be ", remedy_for(name, own))
     for name, words in _REQUIRED.items():
-        if name not in dataset:
+        if name not in found:
             raise InputError(
-                f"{label}: there is no {words} on pressure levels; "
-                f"it may be named {', '.join(SPELLINGS[name])}"
+                f"{label}: there is no {words} on pressure levels among {_all_names(files)}; "
+                "name it with ",
+                remedy_for(name),
             )
+
+
+def _check_levels(dataset: "xarray.Dataset", label: str) -> None:
     levels = dataset.sizes[LEVEL]
     if levels < _FEWEST_LEVELS or np.unique(dataset[LEVEL]).size < levels:
         raise InputError(f"{label}: a grid needs three or more different pressure levels")
+    if empty := [str(axis) for axis, size in dataset.sizes.items() if not size]:
+        raise InputError(f"{label}: its axis {empty[0]!r} is empty")
 
 
-def _as_dataset(item: "File | xarray.Dataset") -> "xarray.Dataset":
-    return _opened(item) if is_file(item) else item
+def _note_monthly_times(dataset: "xarray.Dataset", label: str) -> None:
+    """The data store's monthly means need not say that they are means."""
+    time = time_coordinate(dataset)
+    if time is not None and time.dtype.kind == "M" and is_monthly(time.values):
+        warn(
+            f"{label}: its times are those of monthly means, and tell nothing of any one night; "
+            f"such a mean {_MEAN_FIELDS}"
+        )
 
 
-def _label(item: "File | xarray.Dataset") -> str:
-    return os.fspath(item) if is_file(item) else "the dataset"
+def _has_levels(files: list[list[Part]], choices: Mapping[str, Choice]) -> bool:
+    datasets = [with_coordinates(part.dataset, choices) for parts in files for part in parts]
+    return any(level_axis(each, choices) for dataset in datasets for each in dataset.values())
 
 
-def _signature(file: File) -> bytes:
-    if not os.path.isfile(file) or not os.access(file, os.R_OK):
-        return b""
-    with open(file, "rb") as stream:
-        return stream.read(4)
-
-
-def _opened(file: File) -> "xarray.Dataset":
-    if not os.path.exists(file):
-        raise InputError(f"{file}: no such file")
-    if not is_netcdf(file):
-        raise InputError(f"{file}: this is not a netCDF file")
-    dataset = _lazy_dataset(file)
-    # The library would read the missing end of a classic file as zeros.
-    if _signature(file) in _CLASSIC_SIGNATURES and _stored_bytes(dataset) > os.path.getsize(file):
-        raise InputError(f"{file}: the netCDF file is cut short")
-    return dataset
-
-
-def _lazy_dataset(file: File) -> "xarray.Dataset":
-    """Times that cannot be decoded are left as numbers, since a map does not need them."""
-    import xarray
-
-    for decode_times in (True, False):
-        with suppress(OSError, ValueError, RuntimeError), warnings.catch_warnings(action="ignore"):
-            return xarray.open_dataset(
-                os.path.abspath(file), engine="netcdf4", decode_times=decode_times, cache=False
-            )
-    raise InputError(f"{file}: the netCDF file is damaged")
-
-
-def _stored_bytes(dataset: "xarray.Dataset") -> int:
-    return sum(
-        variable.size * variable.encoding.get("dtype", variable.dtype).itemsize
-        for variable in dataset.variables.values()
-    )
+def _all_names(files: list[list[Part]]) -> str:
+    names = (str(name) for parts in files for part in parts for name in part.dataset.variables)
+    return listed(dict.fromkeys(names))

@@ -1,17 +1,20 @@
-"""One file's variables: under our names, in SI, and in chunks."""
+"""A grid's variables: under our names, in SI, and in chunks."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import re
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import astropy.units as u
 import numpy as np
 
 from propagation._checks import convert
-from propagation._errors import InputError, warn
+from propagation._errors import Argument, InputError, warn
 from propagation._spelling import parse_unit
 from propagation.constants import STANDARD_GRAVITY
-from propagation.io.formats._netcdf_names import axis_named, is_named
+from propagation.io.formats._netcdf_axes import level_axis, one_version
+from propagation.io.formats._netcdf_names import Choice, rank_of, remedy_for
+from propagation.io.formats._netcdf_opening import reading
+from propagation.io.formats._netcdf_times import with_valid_time
 from propagation.studies.aloft import ALOFT, AT_GROUND, LEVEL
 from propagation.units import kinds
 
@@ -44,64 +47,73 @@ _LOWEST_LEVEL_RANGE = (1e4, 1.15e5)
 _VALUES_IN_A_CHUNK = 2_000_000
 _USUAL_LEVELS = 37
 """ERA5's. A file of the ground alone is chunked as if it had these, to match its companion."""
-_MOST_NAMES_LISTED = 30
+
+_NOT_AT_GROUND = re.compile(r"sea.level|tropopause|cloud", re.IGNORECASE)
+_ANYWHERE = ("pres", "hgt")
+"""GRIB's names for a pressure and a height on any kind of level."""
 
 
-@contextmanager
-def reading(label: str) -> Iterator[None]:
-    """Blame a failure to load values on the file."""
-    try:
-        yield
-    except (OSError, RuntimeError) as error:
-        raise InputError(f"{label}: the netCDF file is damaged ({error!s:.100})") from None
-
-
-def standardised(dataset: "xarray.Dataset", label: str) -> "xarray.Dataset":
-    """The variables that matter. `label` names the dataset in messages."""
-    import xarray
-
-    level = axis_named(dataset, LEVEL)
-    variables = {}
+def find_variables(dataset: "xarray.Dataset", choices: Mapping[str, Choice]) -> dict[str, str]:
+    """For each of `ALOFT` and `AT_GROUND` that a dataset has, what it calls it."""
+    chosen = {choice.variable for choice in choices.values()}
+    free = [each for name, each in dataset.data_vars.items() if name not in chosen]
+    found = {}
     for name in (*ALOFT, *AT_GROUND):
-        variable = _variable_named(dataset, name, level)
-        if variable is not None:
-            # A coordinate that only labels the levels, such as `altitude`, may have one of our names.
-            clashing = [each for each in variable.coords if each in (*ALOFT, *AT_GROUND)]
-            variable = variable.drop_vars(set(clashing) - set(variable.dims))
-            variables[name] = _in_si(variable.chunk(_chunks(dataset, variable, level)), name, label)
-    if not variables:
-        listed = ", ".join(map(str, list(dataset.variables)[:_MOST_NAMES_LISTED]))
-        raise InputError(
-            f"{label}: there is no temperature or wind on pressure levels among {listed}"
-        )
-    kept = xarray.Dataset(variables)
-    if level not in kept.dims:
-        return kept
-    pressure = _in_si(dataset[level].astype(float), LEVEL, label).values
+        if name not in choices:
+            ranks = {each.name: rank_of(each, name) for each in free if _fits(each, name, choices)}
+            if named := {own: rank for own, rank in ranks.items() if rank is not None}:
+                found[name] = min(named, key=named.__getitem__)
+        elif (own := choices[name].variable) in dataset.data_vars and (
+            level_axis(dataset[own], choices) is not None
+        ) == (name in ALOFT):
+            found[name] = own
+    return found
+
+
+def _fits(variable: "xarray.DataArray", name: str, choices: Mapping[str, Choice]) -> bool:
+    """One spelling can mean a height aloft or that of the ground. The levels tell them apart."""
+    is_aloft = level_axis(variable, choices) is not None
+    if name in ALOFT:
+        return is_aloft
+    words = " ".join(str(variable.attrs.get(key, "")) for key in ("standard_name", "long_name"))
+    is_elsewhere = name == "surface_pressure" and _NOT_AT_GROUND.search(words)
+    is_at_surface = variable.attrs.get("GRIB_typeOfLevel", "surface") == "surface"
+    return not is_aloft and not is_elsewhere and (is_at_surface or variable.name not in _ANYWHERE)
+
+
+def standardised(
+    variable: "xarray.DataArray", name: str, choices: Mapping[str, Choice], label: str, levels: int
+) -> "xarray.DataArray":
+    """A variable as our `name`, in a dataset whose columns have so many `levels`."""
+    level = level_axis(variable, choices)
+    variable = with_valid_time(variable, choices["time"].variable if "time" in choices else None)
+    # A coordinate that only labels the levels, such as `altitude`, may have one of our names.
+    clashing = [each for each in variable.coords if each in (*ALOFT, *AT_GROUND, LEVEL)]
+    variable = variable.drop_vars(set(clashing) - set(variable.dims))
+    variable = one_version(variable.chunk(_chunks(variable, level, levels)))
+    variable = _in_si(variable, name, choices, label).rename(name)
+    if level is None:
+        return variable
+    pressure = _in_si(variable[level].astype(float), LEVEL, choices, label).values
     low, high = _LOWEST_LEVEL_RANGE
-    if not low < pressure.max() < high or pressure.min() <= 0:
+    is_hybrid = "hybrid" in str(variable[level].attrs.get("standard_name"))
+    is_one_of_several = pressure.size == 1 and pressure[0] < high
+    if is_hybrid or pressure.min() <= 0 or not (is_one_of_several or low < pressure.max() < high):
         raise InputError(
             f"{label}: {level!r} does not hold pressures; model levels are not supported"
         )
-    return kept.assign_coords({level: pressure}).rename({level: LEVEL})
+    return variable.assign_coords({level: pressure}).rename({level: LEVEL})
 
 
-def _variable_named(
-    dataset: "xarray.Dataset", name: str, level: str | None
-) -> "xarray.DataArray | None":
-    """One spelling can mean a height aloft or that of the ground. The levels tell them apart."""
-    for variable in dataset.data_vars.values():
-        is_aloft = level in variable.dims
-        if is_named(variable, name) and is_aloft == (name in ALOFT):
-            return variable
-    return None
+def count_levels(dataset: "xarray.Dataset", choices: Mapping[str, Choice]) -> int:
+    """How many levels a dataset's chunks must leave room for."""
+    axes = {level_axis(variable, choices) for variable in dataset.data_vars.values()} - {None}
+    return max((dataset.sizes[axis] for axis in axes), default=_USUAL_LEVELS)
 
 
-def _chunks(
-    dataset: "xarray.Dataset", variable: "xarray.DataArray", level: str | None
-) -> dict[str, int]:
+def _chunks(variable: "xarray.DataArray", level: str | None, levels: int) -> dict[str, int]:
     """Whole columns, and as many of the last axes as fit."""
-    room = _VALUES_IN_A_CHUNK // (dataset.sizes[level] if level else _USUAL_LEVELS)
+    room = _VALUES_IN_A_CHUNK // levels
     sizes = {}
     for axis in reversed(variable.dims):
         if axis == level:
@@ -112,15 +124,18 @@ def _chunks(
     return sizes
 
 
-def _in_si(variable: "xarray.DataArray", name: str, label: str) -> "xarray.DataArray":
+def _in_si(
+    variable: "xarray.DataArray", name: str, choices: Mapping[str, Choice], label: str
+) -> "xarray.DataArray":
     place = f"{label}, {variable.name}"
     greatest = None if name in (*_HEIGHTS, *_WINDS) else _greatest(variable, label)
-    stated = str(variable.attrs.get("units", "")).strip()
+    stated = stated_unit(variable, choices.get(name))
+    remedy = remedy_for(name, f"{variable.name}:UNIT")
     if not stated:
-        stated = _assumed_unit(name, greatest, place)
+        stated = _assumed_unit(name, greatest, place, remedy)
         warn(f"{place}: with no units stated, {stated} is assumed")
 
-    unit = _parsed_unit(stated, place)
+    unit = _parsed_unit(stated, place, remedy)
     if unit == u.deg_C and greatest is not None and greatest > _MOST_CELSIUS:
         warn(f"{place}: it is labelled {stated!r}, but holds kelvin, and is read as kelvin")
         unit = u.K
@@ -139,7 +154,14 @@ def _in_si(variable: "xarray.DataArray", name: str, label: str) -> "xarray.DataA
     return variable if (scale, offset) == (1, 0) else variable * scale + offset
 
 
-def _assumed_unit(name: str, greatest: float | None, place: str) -> str:
+def stated_unit(variable: "xarray.DataArray", choice: Choice | None) -> str:
+    """The unit that the user gave for a variable, or else its own; empty if there is neither."""
+    if choice is not None and choice.unit and choice.variable == variable.name:
+        return choice.unit
+    return str(variable.attrs.get("units", "")).strip()
+
+
+def _assumed_unit(name: str, greatest: float | None, place: str, remedy: Argument) -> str:
     """The unit of a variable that states none. Heights are refused, as they may be geopotential."""
 
     def exceeds(limit: float) -> bool:
@@ -147,7 +169,7 @@ def _assumed_unit(name: str, greatest: float | None, place: str) -> str:
 
     may_be_numbers = name == LEVEL and greatest is not None and greatest < _MOST_LEVEL_NUMBERS
     if name in _HEIGHTS or may_be_numbers:
-        raise InputError(f"{place}: it states no units; give it a `units` attribute")
+        raise InputError(f"{place}: it states no units; give ", remedy)
     if name in _WINDS:
         return "m/s"
     if name == "temperature":
@@ -155,13 +177,11 @@ def _assumed_unit(name: str, greatest: float | None, place: str) -> str:
     return "Pa" if exceeds(_MOST_HECTOPASCALS) else "hPa"
 
 
-def _parsed_unit(stated: str, place: str) -> u.UnitBase:
-    if stated == "gpm":  # geopotential metres
-        return u.m
+def _parsed_unit(stated: str, place: str, remedy: Argument) -> u.UnitBase:
     try:
         return parse_unit(stated)
     except InputError as error:
-        raise error.within(place) from None
+        raise InputError(f"{place}: ", *error.parts, "; give ", remedy) from None
 
 
 def _greatest(variable: "xarray.DataArray", label: str) -> float | None:

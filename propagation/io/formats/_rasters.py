@@ -15,15 +15,15 @@ SAMPLE_GRID = "matplotlib-sample"
 """The name that stands for matplotlib's own grid of elevations, in the place of a file."""
 
 _NUMPY_SIGNATURE = b"\x93NUMPY"
-_MOST_HEADER_LINES = 8
+_MOST_HEADER_LINES = 10
 _LEAST_CELL_SIZE = 0.05
 """A cell size below this is taken to be in degrees, not in metres."""
 
 
 class _Raster(NamedTuple):
     elevation: Array
-    cell_size: float | None = None
-    """As the file states it, if it does."""
+    cell_size: tuple[float, float] | None = None
+    """Along x and along y, as the file states it, if it does."""
 
 
 def read_elevation_grid(file: File, spacing: QuantityLike = None) -> Terrain:
@@ -68,10 +68,10 @@ def _sample_terrain(spacing: QuantityLike) -> Terrain:
     return Terrain(sample["elevation"], spacing)
 
 
-def _stated_spacing(raster: _Raster) -> float:
+def _stated_spacing(raster: _Raster) -> tuple[float, float]:
     if raster.cell_size is None:
         raise InputError("it states no spacing; give the spacing in metres")
-    if raster.cell_size < _LEAST_CELL_SIZE:
+    if min(raster.cell_size) < _LEAST_CELL_SIZE:
         raise InputError("its cellsize seems to be in degrees; give the spacing in metres")
     return raster.cell_size
 
@@ -101,7 +101,14 @@ def _esri_raster(header: dict[str, float], body: list[str]) -> _Raster:
     numbers = np.array(" ".join(body).split(), float)
     grid = numbers.reshape(int(header["nrows"]), int(header["ncols"]))
     elevation = np.where(grid == header.get("nodata_value"), np.nan, grid)
-    return _Raster(elevation, header["cellsize"])
+    return _Raster(elevation, _cell_size(header))
+
+
+def _cell_size(header: dict[str, float]) -> tuple[float, float] | None:
+    """Cells that are not square have `dx` and `dy` in the place of `cellsize`."""
+    if "dx" in header and "dy" in header:
+        return header["dx"], header["dy"]
+    return (header["cellsize"], header["cellsize"]) if "cellsize" in header else None
 
 
 def read_picture(file: File) -> Array:

@@ -21,12 +21,12 @@ def read_aloft(file: File | Any, model: SoundingModel | str | None = None, **opt
     Parameters
     ----------
     file : str, path, DataFrame or astropy table
-        Anything that `read_soundings` reads, or a netCDF file that `read_grid` does.
+        Anything that `read_soundings` reads, or a file that `read_grid` does.
     model : SoundingModel or str, optional
         How the levels become Cn², or a name in `air.SOUNDING_MODELS`.
     **options
         The fields of `TableOptions`, for soundings. Wyoming's times are in UTC whatever the
-        `timezone`, so that of the weather can be passed on.
+        `timezone`, so that of the weather can be passed on. A grid takes only `columns`.
 
     Returns
     -------
@@ -34,7 +34,7 @@ def read_aloft(file: File | Any, model: SoundingModel | str | None = None, **opt
         The soundings or the grid, with the model.
     """
     if is_file(file) and is_netcdf(file):
-        return Aloft(read_grid(file), model)
+        return Aloft(read_grid(file, columns=TableOptions(**options).columns), model)
     content = open_content(file, "soundings", SOUNDING_NAMES, TableOptions(**options))
     if not isinstance(content, Table):
         return Aloft(content, model)

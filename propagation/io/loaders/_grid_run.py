@@ -67,7 +67,8 @@ def run_grid(
                 sample, mean, *_ = _compute_here(wanted, show_progress)
             else:
                 sample, mean, *_ = _compute_on(client, wanted, show_progress)
-        except RuntimeError as error:
+        # Reading fails with one of these, whichever library and codec it goes through.
+        except (RuntimeError, ValueError, EOFError, FileNotFoundError) as error:
             raise InputError(f"the grid cannot be read or written to its end ({error})") from None
     return work.summary(sample, mean)
 

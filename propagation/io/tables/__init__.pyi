@@ -7,7 +7,13 @@ from ._output import check_writable as check_writable
 from ._output import replacing as replacing
 from ._output import table_suffix as table_suffix
 from ._output import write_table as write_table
+from ._packing import ZIP as ZIP
+from ._packing import Stream as Stream
+from ._packing import files_of as files_of
 from ._packing import is_stored as is_stored
+from ._packing import open_zip as open_zip
+from ._packing import opened as opened
+from ._packing import opened_member as opened_member
 from ._packing import split_member as split_member
 from ._reader import open_table as open_table
 from ._reader import read_table as read_table

@@ -4,8 +4,16 @@ from ._grid import make_grid as make_grid
 from ._grid_columns import ALOFT as ALOFT
 from ._grid_columns import AT_GROUND as AT_GROUND
 from ._grid_columns import LEVEL as LEVEL
+from ._grid_place import REACH_OF_ONE_POINT as REACH_OF_ONE_POINT
+from ._grid_place import degrees_apart as degrees_apart
+from ._grid_place import nearest_point as nearest_point
 from ._grid_summary import GridSummary as GridSummary
 from ._grid_summary import GridWork as GridWork
+from ._grid_times import VALID_TIME as VALID_TIME
+from ._grid_times import along_time as along_time
+from ._grid_times import holds_dates as holds_dates
+from ._grid_times import real_dates as real_dates
+from ._grid_times import time_coordinate as time_coordinate
 from ._night import Night as Night
 from ._night_model import NightModel as NightModel
 from ._sounding_model import NO_GROUND_LAYER as NO_GROUND_LAYER

@@ -9,8 +9,9 @@ import astropy.units as u
 import numpy as np
 
 from propagation._checks import single
-from propagation._errors import InputError, warn
+from propagation._errors import Argument, InputError, warn
 from propagation._flags import Flag, add_flag, no_flags
+from propagation._times import Times
 from propagation.air.aloft import (
     TOP_PRESSURE,
     Levels,
@@ -28,7 +29,13 @@ from propagation.studies.aloft._grid_columns import (
     chunk_results,
     pressure_columns,
 )
-from propagation.studies.aloft._grid_place import nearest_index, times_of
+from propagation.studies.aloft._grid_place import nearest_point
+from propagation.studies.aloft._grid_times import (
+    VALID_TIME,
+    along_time,
+    real_dates,
+    time_coordinate,
+)
 from propagation.studies.aloft._sounding_model import NO_GROUND_LAYER, SoundingModel
 from propagation.studies.records import ProfileSeries
 from propagation.units import Array, QuantityLike, kinds
@@ -37,6 +44,8 @@ if TYPE_CHECKING:
     import xarray
 
 _NO_GROUND_LAYER = f"pressure levels {NO_GROUND_LAYER}"
+_LEAST_GROUND_PRESSURE = 5e4
+"""In Pa. The highest observatories are at about this pressure."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,7 +58,7 @@ class Grid:
     """
 
     _dataset: "xarray.Dataset"
-    _horizontal_axes: tuple[str, str] | None = None
+    _place_names: tuple[str, str] | None = None
 
     def __repr__(self) -> str:
         return f"<Grid: {', '.join(f'{size} {name}' for name, size in self.sizes.items())}>"
@@ -117,12 +126,15 @@ class Grid:
         Returns
         -------
         ProfileSeries
-            One profile for each time, as from `SoundingModel.series`. Its flags' codes are
+            One profile for each time, as from `SoundingModel.series`; and of an ensemble, for each
+            member. A forecast's times are those at which it holds. Its flags' codes are
             "missing-levels", "too-few-levels" and "undefined", whose rows are NaN; and
             "no-shear", "starts-high" and "ends-low".
         """
         model = model or SoundingModel()
         place = self._nearest_place(latitude, longitude)
+        if members := _other_axis(place):
+            warn(f"each of the {place.sizes[members]} along {members!r} is a row of its own")
         self._note_what_is_missing(model)
         bins = bin_columns(self._loaded(place), model._binning)
         if not bins.count.any():
@@ -130,24 +142,35 @@ class Grid:
         flags = no_flags(bins.count.size)
         add_flag(flags, bins.count == 0, Flag("missing-levels", "levels are missing"))
         longitude = single(longitude, "longitude", kinds.longitude) * u.rad
-        return model._series_from_bins(bins, times_of(place, flags.size), flags, longitude)
+        return model._series_from_bins(bins, _times_of(place, flags.size), flags, longitude)
 
     def _above_sea(
         self, latitude: QuantityLike, longitude: QuantityLike
     ) -> tuple[Levels, Array | None]:
         """The columns nearest to a place, in heights above sea level; and their times as text."""
         place = self._nearest_place(latitude, longitude)
+        if members := _other_axis(place):
+            warn(f"of the {place.sizes[members]} along {members!r}, the first is taken")
+            place = place.isel({members: 0})
         levels = columns_above_sea(self._loaded(place))
-        return levels, times_of(place, len(levels.height))
+        return levels, _times_of(place, len(levels.height))
 
     def _loaded(self, place: "xarray.Dataset") -> PressureColumns:
-        varying = [axis for axis in place.dims if axis != LEVEL and place.sizes[axis] > 1]
-        if len(varying) > 1:
-            raise InputError(
-                f"one place still varies along {' and '.join(varying)}; select from the file first"
-            )
-        place = place.compute().transpose(..., LEVEL)
-        columns = as_columns({name: place[name].values for name in self._variable_names})
+        try:
+            place = place.compute()
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # each library and codec has errors of its own
+            raise InputError(f"the grid cannot be read to its end ({error!s:.200})") from None
+        axes = [axis for axis in place.dims if axis != LEVEL]
+        in_order = sorted(axes, key=lambda axis: axis != VALID_TIME)
+        like = place["temperature"].isel({LEVEL: 0}, drop=True)
+        columns = as_columns(
+            {
+                name: place[name].broadcast_like(like).transpose(*in_order, ...).values
+                for name in self._variable_names
+            }
+        )
         return pressure_columns(columns, place[LEVEL].values)
 
     @property
@@ -161,24 +184,57 @@ class Grid:
                 "the grid has no surface pressure or orography, so its lowest level is taken as the "
                 "ground; over high land, air that is not there is counted"
             )
+        bottom = float(self._dataset[LEVEL].max())
+        if bottom < _LEAST_GROUND_PRESSURE:
+            warn(f"the levels start at {bottom / 100:g} hPa; the turbulence below is missing")
         top = float(self._dataset[LEVEL].min())
         if top > TOP_PRESSURE:
             warn(f"the levels end at {top / 100:g} hPa; the turbulence above is missing")
         warn(_NO_GROUND_LAYER)
 
     def _nearest_place(self, latitude: QuantityLike, longitude: QuantityLike) -> "xarray.Dataset":
-        if self._horizontal_axes is None:
-            raise InputError("the grid has no axes of latitude and longitude to choose a place by")
+        if self._place_names is None:
+            raise InputError(
+                "the grid has no axes of latitude and longitude to choose a place by; name them, as in ",
+                Argument("columns", "VARIABLE", key="latitude", of="read_grid"),
+            )
         north = np.degrees(single(latitude, "latitude", kinds.latitude))
         east = np.degrees(single(longitude, "longitude", kinds.longitude))
-        indices = {
-            axis: nearest_index(self._dataset[axis].values, degrees, axis)
-            for axis, degrees in zip(self._horizontal_axes, (north, east), strict=True)
-        }
-        return self._dataset.isel(indices)
+        norths, easts = (self._dataset[name] for name in self._place_names)
+        place = self._dataset.isel(nearest_point(norths, easts, north, east))
+        return place if time_coordinate(place) is None else along_time(place)
+
+    @property
+    def _horizontal_axes(self) -> tuple[str, str] | None:
+        """The names of latitude and longitude, if each is an axis."""
+        names = self._place_names
+        return names if names and all(name in self._dataset.dims for name in names) else None
 
 
-def make_grid(dataset: "xarray.Dataset", horizontal_axes: tuple[str, str] | None) -> Grid:
+def _other_axis(place: "xarray.Dataset") -> str | None:
+    """The axis along which one place varies besides time, such as an ensemble's members."""
+    varying = [axis for axis, size in place.sizes.items() if size > 1 and axis != LEVEL]
+    others = [axis for axis in varying if axis != VALID_TIME]
+    if len(others) > 1:
+        raise InputError(
+            f"one place still varies along {' and '.join(varying)}; select from the file first"
+        )
+    return others[0] if others and VALID_TIME in place.dims else None
+
+
+def _times_of(place: "xarray.Dataset", count: int) -> Array | None:
+    """The times of a place's `count` columns as ISO text, if it has any."""
+    dates = real_dates(place[VALID_TIME].values) if time_coordinate(place) is not None else None
+    if dates is not None:
+        return Times.of(np.repeat(dates, count // dates.size)).text()
+    if count > 1:
+        warn(
+            "the grid's times are not dates of the real calendar, so there are no nights or months"
+        )
+    return None
+
+
+def make_grid(dataset: "xarray.Dataset", place_names: tuple[str, str] | None) -> Grid:
     """Make a grid for a reader. One column is loaded, to check the unit of its heights.
 
     Parameters
@@ -186,8 +242,8 @@ def make_grid(dataset: "xarray.Dataset", horizontal_axes: tuple[str, str] | None
     dataset : xarray.Dataset
         The variables of `ALOFT` and `AT_GROUND`, in SI and in Dask chunks that hold whole
         columns. Pressure falls along the axis `LEVEL`.
-    horizontal_axes : pair of str, or None
-        The names of its axes of latitude and longitude, which are in degrees.
+    place_names : pair of str, or None
+        The names of its coordinates of latitude and longitude, which are in degrees.
     """
     if "altitude" in dataset:
         first = {axis: 0 for axis in dataset.dims if axis != LEVEL}
@@ -197,4 +253,4 @@ def make_grid(dataset: "xarray.Dataset", horizontal_axes: tuple[str, str] | None
             pressure=column[LEVEL].values,
             temperature=column["temperature"].values.astype(float),
         )
-    return Grid(dataset, horizontal_axes)
+    return Grid(dataset, place_names)

@@ -1,0 +1,141 @@
+"""Opening netCDF, GRIB and Zarr as datasets, without loading their values."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from propagation._errors import InputError
+from propagation.io.formats._netcdf_files import Storage, Stored, scratch_folder, unpacked
+from propagation.io.formats._netcdf_times import with_dates
+from propagation.io.tables import File, Source, is_file
+
+if TYPE_CHECKING:
+    import xarray
+
+Arrays: TypeAlias = "File | Source | xarray.Dataset"
+
+_GRIB_LEVELS = "isobaricInhPa"
+"""GRIB's name for pressure levels."""
+_GRIB_NEAR_GROUND = ("surface", "heightAboveGround", "meanSea", "atmosphere", "entireAtmosphere")
+"""The other kinds of level that are read. A temperature at the tropopause, say, has the same name."""
+
+
+class Part(NamedTuple):
+    """One of the datasets in what the user gave."""
+
+    label: str
+    """What a message calls it."""
+    dataset: "xarray.Dataset"
+
+
+def require(*modules: str, extra: str = "grid", needed_by: str = "grids and netCDF") -> None:
+    """Refuse to go on without these modules of an extra, and say how to install them."""
+    missing = [name for name in modules if find_spec(name) is None]
+    if missing:
+        raise InputError(
+            f"{needed_by} need {', '.join(missing)}, from the extra `{extra}`: "
+            f"pip install 'propagation[{extra}]'"
+        )
+
+
+def label_of(given: Arrays) -> str:
+    """What a message calls the whole of it."""
+    if isinstance(given, Source):
+        return given.name
+    return os.fspath(given) if is_file(given) else "the dataset"
+
+
+def open_parts(given: Arrays, stack: ExitStack) -> list[Part]:
+    """Its datasets, with their times as dates. They can be read until `stack` is closed."""
+    if not (is_file(given) or isinstance(given, Source)):
+        return [Part(label_of(given), with_dates(given))]
+    return [
+        Part(stored.label, with_dates(dataset))
+        for stored in unpacked(given, stack)
+        for dataset in _datasets(stored, stack)
+    ]
+
+
+@contextmanager
+def reading(label: str, what: str = "file") -> Iterator[None]:
+    """Blame a failure to load values on the file. Each library and codec has errors of its own."""
+    try:
+        yield
+    except (InputError, MemoryError, Warning):
+        raise
+    except Exception as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"{label}: the {what} is damaged or cut short ({cause!s:.100}); "
+            "copy or download it again"
+        ) from None
+
+
+def _datasets(stored: Stored, stack: ExitStack) -> "list[xarray.Dataset]":
+    if stored.storage is Storage.GRIB:
+        require("xarray", "cfgrib", extra="grib", needed_by=f"{stored.label}: GRIB files")
+        return _grib_datasets(stored, scratch_folder(stack))
+    is_zarr = stored.storage is Storage.ZARR
+    require("xarray", "zarr" if is_zarr else "netCDF4")
+    import xarray
+
+    what = f"{stored.storage.value} file"
+    with reading(stored.label, what), warnings.catch_warnings(action="ignore"):
+        dataset = xarray.open_dataset(
+            stored.path,
+            engine="zarr" if is_zarr else "netcdf4",
+            decode_times=False,
+            decode_timedelta=False,
+            cache=False,
+        )
+    # The library would read the missing end of a classic file as zeros.
+    if stored.storage is Storage.CLASSIC and _stored_bytes(dataset) > os.path.getsize(stored.path):
+        raise InputError(f"{stored.label}: the netCDF file is cut short")
+    return [dataset]
+
+
+def _stored_bytes(dataset: "xarray.Dataset") -> int:
+    return sum(
+        variable.size * variable.encoding.get("dtype", variable.dtype).itemsize
+        for variable in dataset.variables.values()
+    )
+
+
+def _grib_datasets(stored: Stored, scratch: str) -> "list[xarray.Dataset]":
+    """One for each set of fields that share their axes."""
+    try:
+        import cfgrib
+    except (ImportError, RuntimeError) as error:
+        raise InputError(
+            f"{stored.label}: cfgrib cannot load the ecCodes library ({error!s:.100}); "
+            "pip install -U eccodes"
+        ) from None
+
+    settings = {
+        # By default, cfgrib leaves its index beside the file, and skips a broken message.
+        "indexpath": os.path.join(scratch, "{short_hash}.idx"),
+        "errors": "raise",
+        "squeeze": False,
+    }
+    datasets = []
+    with reading(stored.label, "GRIB file"), warnings.catch_warnings(action="ignore"):
+        for kind in (_GRIB_LEVELS, *_GRIB_NEAR_GROUND):
+            of_kind = settings | {"filter_by_keys": {"typeOfLevel": kind}}
+            try:
+                datasets += cfgrib.open_datasets(stored.path, of_kind, cache=False)
+            except KeyError as error:
+                if error.args != ("paramId",):  # cfgrib's way of saying that there are none
+                    raise
+    if not datasets:
+        raise InputError(
+            f"{stored.label}: it has no fields on pressure levels or near the ground; "
+            "model levels are not supported"
+        )
+    kept = (_GRIB_LEVELS, "latitude", "longitude")
+    return [
+        each.squeeze([axis for axis, size in each.sizes.items() if size == 1 and axis not in kept])
+        for each in datasets
+    ]
