@@ -2,6 +2,7 @@
 
 import os
 import re
+import stat
 import sys
 import zipfile
 from collections.abc import Iterator
@@ -122,12 +123,20 @@ def _stored(file: File) -> Iterator[Stream]:
     with ExitStack() as stack:
         with _reading(name):
             given = sys.stdin.buffer if file == "-" else stack.enter_context(open(file, "rb"))
-            # A device, and a file that the system makes up as it is read, state no size.
-            size = 0 if file == "-" or not os.path.isfile(file) else os.path.getsize(file)
+            size = _stated_size(given)
             if not size:
                 pipe, given = given, stack.enter_context(SpooledTemporaryFile(_PIPE_KEPT_IN_MEMORY))
                 size = _copy(name, pipe, given)
         yield Stream(name, given, size=size)
+
+
+def _stated_size(file: IO[bytes]) -> int:
+    """That of an ordinary file of which nothing has been read; 0 for a pipe or a device."""
+    try:
+        status = os.fstat(file.fileno())
+        return status.st_size if stat.S_ISREG(status.st_mode) and not file.tell() else 0
+    except OSError:
+        return 0
 
 
 def _copy(name: str, pipe: IO[bytes], kept: IO[bytes]) -> int:

@@ -121,13 +121,14 @@ class Source:
 
         A line that a power cut has broken with NULs is named in a warning, and reads ``???``.
         """
-        return decoded(self.data, self.name)
+        text = decoded(self.data, self.name)
+        if text.count("\n") > MOST_LINES:
+            raise too_many_lines(self.name)
+        return text
 
     @cached_property
     def lines(self) -> list[str]:
         """The lines of `text`, without their endings. The last is empty if the text ends in one."""
-        if self.text.count("\n") > MOST_LINES:
-            raise too_many_lines(self.name)
         check_line_lengths(self.text, self.name)
         return self.text.split("\n")
 
@@ -192,7 +193,7 @@ def _content(stream: Stream) -> bytes:
     start = stream.head(_STREAMED_FROM)
     if start.startswith(ZIP):
         check_unpacked_size(open_zip(stream), stream.name)
-    elif _is_plain_text(start):
+    elif _is_text(start):
         for first_line, text in whole_lines(stream):
             if first_line + text.count("\n") - 1 > MOST_LINES:
                 raise too_many_lines(stream.name)
@@ -209,8 +210,8 @@ def _size(stream: Stream) -> int:
     return size
 
 
-def _is_plain_text(start: bytes) -> bool:
-    return not (start.startswith((*ZIP, _FITS, _ECSV)) or is_binary(start))
+def _is_text(start: bytes) -> bool:
+    return not (start.startswith((*ZIP, _FITS)) or not start.strip(b"\0") or is_binary(start))
 
 
 def text_pieces(file: File) -> Iterator[list[str]] | None:
@@ -219,7 +220,7 @@ def text_pieces(file: File) -> Iterator[list[str]] | None:
         return None
     with opened(file) as stream:
         start = stream.head(_STREAMED_FROM)
-    if len(start) < _STREAMED_FROM or not _is_plain_text(start):
+    if len(start) < _STREAMED_FROM or start.startswith(_ECSV) or not _is_text(start):
         return None
 
     def pieces() -> Iterator[list[str]]:
