@@ -6,9 +6,11 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
         "_frames": ["read_astropy"],
-        "_headings": ["is_unit", "squeeze"],
+        "_headings": ["is_unit"],
+        "_hints": ["Hints"],
+        "_known": ["TIME_NAMES"],
         "_numbers": ["parse_numbers"],
-        "_options": ["TableOptions"],
+        "_options": ["TableOptions", "names_file", "options_for"],
         "_output": ["check_writable", "replacing", "table_suffix", "write_table"],
         "_packing": [
             "Stream",
@@ -20,9 +22,10 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "opened_member",
             "split_member",
         ],
-        "_reader": ["open_table", "read_table", "stream_table"],
+        "_reader": ["open_table", "opening_lines", "read_table", "stream_table"],
         "_source": ["File", "Source", "first_piece", "is_file", "library_read"],
         "_splitting": ["split_lines"],
         "_table": ["Table"],
+        "_words": ["squeeze"],
     },
 )

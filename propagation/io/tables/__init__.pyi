@@ -1,8 +1,11 @@
 from ._frames import read_astropy as read_astropy
 from ._headings import is_unit as is_unit
-from ._headings import squeeze as squeeze
+from ._hints import Hints as Hints
+from ._known import TIME_NAMES as TIME_NAMES
 from ._numbers import parse_numbers as parse_numbers
 from ._options import TableOptions as TableOptions
+from ._options import names_file as names_file
+from ._options import options_for as options_for
 from ._output import check_writable as check_writable
 from ._output import replacing as replacing
 from ._output import table_suffix as table_suffix
@@ -16,6 +19,7 @@ from ._packing import opened as opened
 from ._packing import opened_member as opened_member
 from ._packing import split_member as split_member
 from ._reader import open_table as open_table
+from ._reader import opening_lines as opening_lines
 from ._reader import read_table as read_table
 from ._reader import stream_table as stream_table
 from ._source import File as File
@@ -25,3 +29,4 @@ from ._source import is_file as is_file
 from ._source import library_read as library_read
 from ._splitting import split_lines as split_lines
 from ._table import Table as Table
+from ._words import squeeze as squeeze

@@ -1,6 +1,7 @@
 """The columns that the package knows: what each holds, how it is spelt, and its likely units."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,6 +30,10 @@ class Column:
 
     With no guesses, SI is taken.
     """
+    looser: str = ""
+    """More headings, which count only if the file has none of the `spellings`."""
+    usual: tuple[float, float] = (-math.inf, math.inf)
+    """The range of real measurements in SI, beyond which a run of nines marks a gap."""
 
 
 # From 45 to 170, degrees could be Celsius or Fahrenheit.
@@ -44,15 +49,28 @@ _PRESSURES = (
 _HUMIDITIES = (Guess("", 0, 1.1), Guess("%", 0, 110))
 # Up to 10, cloud could be in oktas or tenths.
 _CLOUD_COVERS = (Guess("", 0, 1), Guess(None, 0, 10), Guess("%", 0, 100))
+# Up to 400, a visibility could be in kilometres or miles, or in metres in fog.
+_VISIBILITIES = (Guess(None, 0, 400), Guess("m"))
 _DEGREES_OF_ARC = (Guess("deg"),)
 _ARCSECONDS = (Guess("arcsec"),)
 _ALWAYS_ASK = (Guess(None),)
 
+_AIR = (178, 335)
+"""Kelvin. The coldest air of a sounding is near −95 °C."""
+_WIND = (0, 75)
+_IMAGE = (0, 1e-4)
+"""Radians: 20 arcseconds."""
 _WIND_COMPONENT = kinds.speed.but(low=-150, high=150)
+_ANY_SEEING = kinds.seeing.but(positive=False)
+
+TIME_NAMES = (
+    *("time", "date", "day_count", "start_time", "end_time", "start_date", "end_date"),
+    *("year", "month", "day", "day_of_year", "hour", "minute", "second", "half_day", "zone"),
+)
+"""The columns that a time may be put together from. A reader that looks for `time` gets them all."""
 
 COLUMNS = {
-    "time": Column(None, "timestamp datetime dateandtime datetimeutc timeutc utc localtime"),
-    "date": Column(None),
+    **dict.fromkeys(TIME_NAMES, Column(None)),
     "profile": Column(None),
     "error": Column(None, "errorcode"),
     "height": Column(kinds.height, "heights h z heightagl altitude alt layerheight"),
@@ -63,73 +81,121 @@ COLUMNS = {
     "cn2": Column(kinds.cn2, "cnsquared"),
     "cn2_integral": Column(kinds.cn2_integral, "cn2dh cn2dz j"),
     "weight": Column(kinds.number, "weights fraction cn2weight cn2weights cn2fraction"),
-    "wind_speed": Column(kinds.speed, "wind speed spd ws wsms wspd windspd wsmsswvt windvelocity"),
-    "seeing": Column(kinds.seeing.but(positive=False), guesses=_ARCSECONDS),
-    "free_seeing": Column(
-        kinds.seeing.but(positive=False), "mass massseeing faseeing", _ARCSECONDS
+    "wind_speed": Column(
+        kinds.speed,
+        "wind speed spd ws wsms wspd windspd wsmsswvt windvelocity",
+        looser="windspeedaverage wsavg wndspd",
+        usual=_WIND,
     ),
-    "theta0": Column(kinds.seeing, "isoplanaticangle", _ALWAYS_ASK),
-    "tau0": Column(kinds.duration, "coherencetime", _ALWAYS_ASK),
-    "dimm_seeing": Column(kinds.seeing, "dimm totalseeing", _ARCSECONDS),
-    "zenith": Column(kinds.zenith, "zenithangle zenithdistance", _DEGREES_OF_ARC),
+    "seeing": Column(_ANY_SEEING, guesses=_ARCSECONDS, usual=_IMAGE),
+    "free_seeing": Column(
+        _ANY_SEEING,
+        "mass massseeing faseeing",
+        _ARCSECONDS,
+        looser="freeatmosphereseeing",
+        usual=_IMAGE,
+    ),
+    "theta0": Column(kinds.seeing, "isoplanaticangle", _ALWAYS_ASK, usual=_IMAGE),
+    "tau0": Column(kinds.duration, "coherencetime", _ALWAYS_ASK, usual=(0, 0.09)),
+    "dimm_seeing": Column(kinds.seeing, "dimm totalseeing", _ARCSECONDS, usual=_IMAGE),
+    "zenith": Column(
+        kinds.zenith, "zenithangle zenithdistance", _DEGREES_OF_ARC, usual=(0, math.pi / 2)
+    ),
     "wind_direction": Column(
-        kinds.direction, "dir wd wdir winddir direction winddird1wvt", _DEGREES_OF_ARC
+        kinds.direction,
+        "dir wd wdir winddir direction winddird1wvt",
+        _DEGREES_OF_ARC,
+        usual=(0, math.inf),
     ),
     "air_temperature": Column(
         kinds.temperature,
         "t ta tair temp temperature airtemp airt airtc atmp drybulb",
         _TEMPERATURES,
+        looser="tempout outtemp outdoortemperature outsidetemperature tempair temperatureair "
+        "drybulbtemperature ambienttemperature",
+        usual=_AIR,
     ),
     "water_temperature": Column(
         kinds.temperature,
         "sst tw twater tsea wtmp watertemp seatemp seatemperature seasurfacetemperature",
         _TEMPERATURES,
+        usual=(268, 309),
     ),
-    "dew_point": Column(kinds.temperature, "td dewp dewpt dewpointtemperature", _TEMPERATURES),
-    "relative_humidity": Column(kinds.humidity, "rh rhum humidity relhum relhumidity", _HUMIDITIES),
+    "dew_point": Column(
+        kinds.temperature,
+        "td dewp dewpt dewpointtemperature",
+        _TEMPERATURES,
+        looser="tdew tempdew",
+        usual=(178, 309),
+    ),
+    "relative_humidity": Column(
+        kinds.humidity,
+        "rh rhum humidity relhum relhumidity",
+        _HUMIDITIES,
+        looser="hum outhum humout outdoorhumidity outsidehumidity",
+    ),
     "pressure": Column(
         kinds.pressure,
         "p pres press bp bpmbar bpmb airpressure stationpressure barometricpressure",
         _PRESSURES,
+        looser="surfacepressure absolutepressure atmosphericpressure",
     ),
-    "sea_level_pressure": Column(kinds.pressure, "slp mslp qnh", _PRESSURES),
+    # A weather station's console shows its barometer corrected to sea level.
+    "sea_level_pressure": Column(
+        kinds.pressure,
+        "slp mslp qnh",
+        _PRESSURES,
+        looser="bar pmsl pressuremsl meansealevelpressure relativepressure",
+    ),
     "irradiance": Column(
         kinds.irradiance,
         "ghi rad solar slrw swin radiation solarradiation solarirradiance globalradiation",
+        looser="solarrad shortwaveradiation swdown",
     ),
     "cloud_cover": Column(kinds.fraction, "cloud clouds cloudiness cc tcc skycover", _CLOUD_COVERS),
+    "visibility": Column(kinds.visibility, "vis", _VISIBILITIES, usual=(0, 1.5e5)),
     "mixing_height": Column(kinds.mixing_height, "zi blh pblh"),
     "measured_cn2": Column(kinds.cn2),
-    "ct2": Column(kinds.ct2),
-    "friction_velocity": Column(kinds.friction_velocity, "ustar"),
+    "ct2": Column(kinds.ct2, usual=(0, 50)),
+    "friction_velocity": Column(kinds.friction_velocity, "ustar", usual=(0, 5)),
     "temperature_difference": Column(kinds.temperature_difference, "deltat dt"),
     "surface_minus_air": Column(kinds.temperature_difference),
     "net_radiation": Column(kinds.net_radiation, "rn rnet netrad"),
     "longwave": Column(kinds.longwave, "lwin lwdown downwellinglongwave longwavedown"),
     "surface_temperature": Column(
-        kinds.surface_temperature, "tsurf surfacetemp", _SURFACE_TEMPERATURES
+        kinds.surface_temperature, "tsurf surfacetemp", _SURFACE_TEMPERATURES, usual=(178, 365)
     ),
-    "sensible_heat_flux": Column(kinds.heat_flux, "h shf sensibleheat"),
-    "log_intensity_variance": Column(kinds.intensity_variance, "varlni sigma2lni lnivariance"),
-    "intensity_variance": Column(kinds.intensity_variance, "scintillationindex"),
+    "sensible_heat_flux": Column(kinds.heat_flux, "h shf sensibleheat", usual=(-900, 900)),
+    "log_intensity_variance": Column(
+        kinds.intensity_variance, "varlni sigma2lni lnivariance", usual=(0, 9)
+    ),
+    "intensity_variance": Column(kinds.intensity_variance, "scintillationindex", usual=(0, 9)),
     "elapsed": Column(kinds.duration.but(low=-math.inf), "seconds elapsedtime"),
     "temperature": Column(
         kinds.thermometer_signal,
         "t ts t1 temp tsonic sonictemperature airtemperature",
         _TEMPERATURES,
+        usual=_AIR,
     ),
-    "second_temperature": Column(kinds.thermometer_signal, "t2 temperature2", _TEMPERATURES),
-    "wind_u": Column(_WIND_COMPONENT, "u ux"),
-    "wind_v": Column(_WIND_COMPONENT, "v uy"),
-    "wind_w": Column(_WIND_COMPONENT, "w uz"),
+    "second_temperature": Column(
+        kinds.thermometer_signal, "t2 temperature2", _TEMPERATURES, usual=_AIR
+    ),
+    "wind_u": Column(_WIND_COMPONENT, "u ux", usual=(-75, 75)),
+    "wind_v": Column(_WIND_COMPONENT, "v uy", usual=(-75, 75)),
+    "wind_w": Column(_WIND_COMPONENT, "w uz", usual=(-75, 75)),
     "diagnostic": Column(None, "diag diagcsat diagsonic"),
 }
-_INDEX = Column(kinds.number.but(low=-math.inf))
+_INDEX = Column(kinds.number.but(low=-math.inf), usual=(-0.9, 9))
 
 
 def column_named(name: str) -> Column:
     """Any other name is that of a scintillation index, which each instrument chooses."""
     return COLUMNS.get(name, _INDEX)
+
+
+def with_time_names(names: Collection[str]) -> tuple[str, ...]:
+    """The names, with every part of a time if `time` is among them."""
+    return tuple(dict.fromkeys([*names, *(TIME_NAMES if "time" in names else ())]))
 
 
 def kind_of(name: str) -> Kind:

@@ -10,14 +10,23 @@ import numpy as np
 from propagation.units import Array
 
 _GAPS = frozenset(
-    {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "mm"}
+    {"", "-", "--", "---", "–", "—", "?", ".", "m", "mm", "missing", "nil", "null", "none"}
+    | {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat"}
 )
+_FAILURE = re.compile(
+    r"#[a-z][a-z/0]*[!?]?|[-+]?1[.,]#[a-z]+\d*|-?nan\(\w*\)|[-*/#]{3,}|err:\d+", re.IGNORECASE
+)
+"""What a spreadsheet, a C library, Fortran or a logger writes where it has no number."""
 
 _TO_ASCII = str.maketrans("−–dD\u00a0\u202f\u2009’", "--ee   '")
 """Typographers' minus signs, spaces and apostrophe, and Fortran's exponent."""
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _WITH_MARK = re.compile(r"[-+]?[\d.,' ]*(?P<mark>[.,])\d*(?:[eE][-+]?\d+)?")
 _WITH_UNIT = re.compile(r"[-+−]?[\d.,]++(?:[eEdD][-+]?\d+)?+\s*(?P<unit>.*)")
+_NUMBER_OR_TIME = re.compile(
+    r"[-+−]?[\d.,]*\d[.,]?(?:[eEdD][-+]?\d+)?"
+    r"|(?:\d+[-/.]\w+[-/.]\d+|\d{8})(?:[T ]+\d[\d:.,]*(?: ?[-+\w:]+)?)?|\d+:[\d:.,]+(?: ?\w+)?"
+)
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _IN_THOUSANDS = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[,' ]\d{3})+(?:\.\d*)?"),
@@ -35,6 +44,25 @@ class Numbers(NamedTuple):
     """True where a cell is neither a number nor the mark of a gap."""
 
 
+class Percentage(float):
+    """A workbook's cell that holds 0.85 and shows 85%."""
+
+
+def is_value(text: str) -> bool:
+    """Whether a cell has the form of a number, a date or a clock, as no heading does."""
+    return bool(_NUMBER_OR_TIME.fullmatch(text))
+
+
+def is_failure(cell: object) -> bool:
+    """Whether a cell is a program's word for no number, such as `#DIV/0!`."""
+    return bool(_FAILURE.fullmatch(str(cell).strip()))
+
+
+def is_gap(cell: object) -> bool:
+    """Whether a cell says that there is no value."""
+    return str(cell).strip().lower() in _GAPS or is_failure(cell)
+
+
 def decimal_marks(cells: Iterable[object]) -> set[str]:
     """The decimal marks that some cell proves to be in use. `1,500` proves nothing."""
     marks = set()
@@ -48,9 +76,9 @@ def decimal_marks(cells: Iterable[object]) -> set[str]:
     return marks
 
 
-def is_ambiguous(cell: object) -> bool:
-    """Whether a cell has a comma that could mark either decimals or thousands."""
-    return isinstance(cell, str) and "," in cell and bool(_AMBIGUOUS.fullmatch(cell.strip()))
+def is_ambiguous(cell: object, mark: str) -> bool:
+    """Whether a cell has this `mark` where it could set off either decimals or thousands."""
+    return isinstance(cell, str) and mark in cell and bool(_AMBIGUOUS.fullmatch(cell.strip()))
 
 
 def has_leading_zero(cell: object) -> bool:
@@ -63,7 +91,7 @@ def shared_unit(cells: Sequence[object]) -> str | None:
     unit = None
     for cell in cells:
         text = str(cell).strip()
-        if text.lower() in _GAPS:
+        if is_gap(text):
             continue
         number = _WITH_UNIT.fullmatch(text)
         if not number or not number["unit"] or unit not in (None, number["unit"]):

@@ -7,8 +7,11 @@ from collections.abc import Iterator, Sequence
 ALIGNED = "  "
 """The delimiter of a table whose headings have spaces in them, and wider gaps between them."""
 DELIMITERS = (",", ";", "\t", "|", ALIGNED, " ")
+"""In order of preference."""
 
 _COMMENT_MARKS = ("#", "//", "!", "```")
+_RULER = re.compile(r"(?=.*[-=_]{4})[-=_+|: \t]*")
+_FAILED_CELL = re.compile(r'"?#(?:N/A|[A-Z/0]+[!?])')
 _QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s*\[[^\]]*\]|\s+\([^\s]*\))?)')
 """A word keeps the bracketed unit that follows it."""
 _DATE_AND_CLOCK = re.compile(r"(\d[-/.]\d+) +(\d+:\d\S*(?: [AP]M)?)")
@@ -36,28 +39,49 @@ def _words(line: str, delimiter: str, width: int) -> list[str]:
     words = line.split()
     if len(words) == width and '"' not in line:
         return words
+    if (
+        delimiter == ALIGNED
+        and len(cells := re.split(r"\s{2,}", line)) == width
+        and '"' not in line
+    ):
+        return cells
     # A date, its clock and AM or PM are one cell, so NUL stands in for the spaces between them.
     line = _DATE_AND_CLOCK.sub("\\1\x00\\2", line)
     line = _CLOCK_AND_HALF_DAY.sub("\\1\x00\\2", line)
-    cells = (quoted or word for quoted, word in _QUOTED_OR_WORD.findall(line))
-    return [cell.replace("\x00", " ") for cell in cells]
+    return [(quoted or word).replace("\x00", " ") for quoted, word in _QUOTED_OR_WORD.findall(line)]
 
 
-def split_even_columns(
-    lines: list[str], delimiter: str, headings: list[str]
-) -> list[list[str]] | None:
+def laid_over(upper: str, lower: str, cells: Sequence[str]) -> list[str]:
+    """The words of an aligned line, each above whichever of the next line's cells is nearest."""
+    middles, end = [], 0
+    for cell in cells:
+        start = max(lower.expandtabs().find(cell, end), end)
+        end = start + len(cell)
+        middles.append((start + end) / 2)
+    above = [""] * len(cells)
+    for word in re.finditer(r"\S+", upper.expandtabs()):
+        middle = sum(word.span()) / 2
+        nearest = min(range(len(cells)), key=lambda index: abs(middles[index] - middle))
+        above[nearest] = f"{above[nearest]} {word[0]}".strip()
+    return above
+
+
+def split_even_columns(lines: list[str], delimiter: str, width: int) -> list[list[str]] | None:
     """The cells of each column, split in one go; None if any line needs to be looked at alone."""
-    width = len(headings)
     if any(line.count(delimiter) != width - 1 for line in lines):
         return None
     text = delimiter.join(lines)
-    headings_may_repeat = headings[0] and headings[0] in text
-    if '""' in text or headings_may_repeat:
+    if '""' in text:
         return None
     cells = text.replace('"', "").split(delimiter)
     return [cells[index::width] for index in range(width)]
 
 
+def is_ruler(line: str) -> bool:
+    """Whether a line is only drawn under the headings, or around the table."""
+    return bool(_RULER.fullmatch(line))
+
+
 def is_comment(line: str) -> bool:
-    """Whether a line starts with a comment mark. A spreadsheet's #N/A is a cell."""
-    return line.lstrip(' \t"').startswith(_COMMENT_MARKS) and not line.startswith("#N/A")
+    """Whether a line starts with a comment mark. A spreadsheet's #N/A or #REF! is a cell."""
+    return line.lstrip(' \t"').startswith(_COMMENT_MARKS) and not _FAILED_CELL.match(line)

@@ -1,45 +1,33 @@
 """A table that has been read: columns by name, in SI, with every doubtful cell accounted for."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
-from functools import cached_property, partial
-from itertools import chain
+from collections.abc import Collection, Sequence
 from typing import Any, Self
 
-import astropy.units as u
 import numpy as np
 
-from propagation._checks import convert, implausible, why_implausible
-from propagation._errors import Argument, InputError, choose, warn
-from propagation._spelling import parse_unit, unit_text
+from propagation._errors import Argument, InputError, Part, choose, warn
+from propagation._spelling import parse_unit
 from propagation._times import Times
+from propagation.io.tables._cells import Cells
 from propagation.io.tables._choosing import ColumnChoice
-from propagation.io.tables._headings import Heading, is_unit, read_heading, squeeze
-from propagation.io.tables._known import kind_of
-from propagation.io.tables._numbers import (
-    Numbers,
-    decimal_marks,
-    has_leading_zero,
-    is_ambiguous,
-    parse_numbers,
-)
-from propagation.io.tables._options import TableOptions
+from propagation.io.tables._headings import Heading, is_unit
+from propagation.io.tables._known import TIME_NAMES, kind_of, with_time_names
+from propagation.io.tables._numbers import has_leading_zero, is_failure
+from propagation.io.tables._options import TableOptions, options_for
 from propagation.io.tables._problems import Problems
-from propagation.io.tables._times import parse_times
-from propagation.io.tables._units import (
-    assumed_unit,
-    could_have_other_unit,
-    stated_unit,
-    unit_in_cells,
-)
+from propagation.io.tables._rows import Body, make_even
+from propagation.io.tables._time_columns import TimeColumns
+from propagation.io.tables._timing import Timing
+from propagation.io.tables._values import Reading, read_column
+from propagation.io.tables._words import squeeze
 from propagation.units import Array, Quantity, to_si
 
-_ROWS_SAMPLED = 500
-"""About how many rows are looked at for the decimal mark."""
 _ROWS_SEARCHED_FOR_ZEROS = 1000
-_LONGEST_CLOCK = 15
-"""A longer `time` cell has its own date."""
+_UNUSED_LISTED = 8
+_LONGEST_NAME = 40
+_TIME_COLUMNS = ("time", "date")
+"""These are not carried along, since a result has its own `time`. The parts of a time are."""
 
 
 class Table:
@@ -77,13 +65,26 @@ class Table:
     ) -> None:
         self.file = file
         self.lines = np.asarray(lines)
-        self.options = options
+        self.options = options = options_for(file, options)
         self.preamble = ""
         """The text above the headings."""
-        self._cells = cells
+        self.delimiter: str | None = None
+        self.last_header: list[int] = []
+        """The lines of the last headings that were repeated among the rows."""
+        self.zone: str | None = None
+        """That which the file's format or header states. It comes before the user's."""
+        self.period = 0.0
+        """The seconds between the columns for a row's start and end, once `times` has read them."""
+        self.readings: dict[int, Reading] = {}
+        """How each column that has been asked for was read, by its position."""
+        self.names_unused = True
+        """Whether `report` lists the columns that no one asked for."""
+        names = with_time_names(names)
+        self._cells = Cells(cells, options.decimal, self._place)
         self._choice = ColumnChoice(file, headings, units, names)
         self._problems = Problems(len(self.lines))
-        self._assumed_units: list[str] = []
+        self._time_parts: dict[str, int] = {}
+        self._seeks_time = "time" in names
         for name, choice in options.columns.items():
             self._choice.follow(choose(Argument("columns"), name, names), choice)
         for name in options.constants:
@@ -92,6 +93,8 @@ class Table:
                 warn(f"{file}: ", constant, " is used in place of the file's own column")
         if not len(self.lines):
             raise InputError(f"{file}: there are headings, but no rows under them")
+        if self._seeks_time:
+            TimeColumns(self._choice, self._cells).settle()
 
     @classmethod
     def from_rows(
@@ -105,10 +108,23 @@ class Table:
         units: Sequence[str] = (),
     ) -> Self:
         """A row with too few or too many cells is kept, with its time only, and reported."""
-        surplus = _make_even(rows, headings)
-        cells = [[row[index] for row in rows] for index in range(len(headings))]
-        table = cls(file, headings, cells, lines, names, options, units)
+        return cls.from_body(file, Body([*headings], [*units], rows, [*lines], []), names, options)
+
+    @classmethod
+    def from_body(
+        cls,
+        file: str,
+        body: Body,
+        names: Collection[str],
+        options: TableOptions,
+        short_rows: bool = False,
+    ) -> Self:
+        """As `from_rows`. With `short_rows`, a row may lack its last cells."""
+        surplus = make_even(body.rows, body.headings, short_rows)
+        cells = [[row[index] for row in body.rows] for index in range(len(body.headings))]
+        table = cls(file, body.headings, cells, body.lines, names, options, body.units)
         table.mark_broken(surplus)
+        table.last_header = body.last_header
         return table
 
     def __len__(self) -> int:
@@ -136,8 +152,8 @@ class Table:
 
     @property
     def has_times(self) -> bool:
-        """Whether there is a `time` or a `date` column."""
-        return "time" in self or "date" in self
+        """Whether there is a column of times or dates, or all the parts of a date."""
+        return self._timing().has_times
 
     def heading(self, name: str) -> Heading:
         """What the heading of a column says. The table is refused unless it has just one such."""
@@ -161,6 +177,45 @@ class Table:
         for index, heading in enumerate(self.headings):
             if heading.name == name:
                 self._choice.set_unit(index, unit)
+
+    def pass_over(self, name: str) -> None:
+        """Leave unread the columns that would have this name."""
+        for index in self._choice.candidates(name):
+            self._choice.change(index, name=None)
+
+    # What a format knows of them. A column is known here by its position.
+
+    def forget_spellings(self) -> None:
+        """Let the columns mean only what the format or the user says."""
+        for index in range(len(self.texts)):
+            if not self._choice.is_chosen(index):
+                self._choice.change(index, name=None, height=None)
+
+    def define(
+        self,
+        position: int,
+        name: str,
+        unit: str | None = None,
+        height: float | None = None,
+        cells: Any = None,
+    ) -> None:
+        """Say what a column holds, and perhaps decode its cells. The user's own choice stands."""
+        self._choice.define(position, name, unit, height)
+        if cells is not None:
+            self._cells.columns[position] = cells
+
+    def append(self, heading: str, cells: Any) -> int:
+        """Add a column that is derived from others, and give its position."""
+        self._cells.columns.append(cells)
+        return self._choice.append(heading)
+
+    def cells(self, position: int) -> Any:
+        """A column's cells, as text or numbers."""
+        return self._cells.columns[position]
+
+    def numbers(self, position: int) -> Array:
+        """A column's numbers as they are written, with NaN for any other cell."""
+        return self._cells.numbers(position, ask=False).values
 
     # What is in them.
 
@@ -189,6 +244,7 @@ class Table:
             self._problems.report(self.file, self.lines, strict=False, refuse_all_bad=True)
         except InputError as error:
             warn(f"no {name} is read: ", *error.parts)
+            self.readings = {i: each for i, each in self.readings.items() if each.name != name}
             return None
         finally:
             self._problems, self._choice.used = problems, used
@@ -196,11 +252,11 @@ class Table:
 
     def codes(self, name: str) -> Array:
         """A column of status codes, whatever unit a logger has labelled it with."""
-        return self._numbers(self._choice.take(name)).values
+        return self._cells.numbers(self._choice.take(name)).values
 
     def text(self, name: str) -> list[str]:
         """A column as it is written."""
-        return [str(cell).strip() for cell in self._cells[self._choice.take(name)]]
+        return [str(cell).strip() for cell in self.cells(self._choice.take(name))]
 
     def by_height(self, name: str) -> dict[float, Array]:
         """Required columns such as `cn2_integral_500m`, in SI, by their height in metres."""
@@ -219,38 +275,45 @@ class Table:
         return columns
 
     def times(self) -> Times:
-        """From the `time` column, the `date` column, or both together."""
-        name = "date" if "date" in self and "time" not in self else "time"
-        texts = self.text(name)
-        if name == "time" and "date" in self and max(map(len, texts)) <= _LONGEST_CLOCK:
-            days = (day.removesuffix(" 00:00:00") for day in self.text("date"))
-            texts = [f"{day} {clock}" for day, clock in zip(days, texts, strict=True)]
-        index = self._choice.take(name)
-        zone = _zone_in_heading(self.texts[index])
-        options = self.options
-        if zone and not options.timezone:
-            options = replace(options, timezone=zone)
-        times = parse_times(texts, options, partial(self._place, index))
+        """From a column of times, or from whichever columns hold their parts."""
+        timing = self._timing()
+        times, self.period = timing.times(self.file, self.zone)
+        self._time_parts = timing.read
+        self._choice.used |= {i for name, i in timing.read.items() if name in _TIME_COLUMNS}
         if times.missing.any():
-            example = texts[times.missing.argmax()]
-            self.add_problem(times.missing, "time is unreadable", repr(example))
+            row = int(times.missing.argmax())
+            example = " ".join(str(self.cells(i)[row]) for i in sorted(timing.read.values()))
+            self.add_problem(times.missing, "time is unreadable", timing.example(example))
         return times
 
     def others(self) -> dict[str, Array | Quantity]:
         """The columns that no one asked for, to carry along: numbers where they all are."""
         carried: dict[str, Array | Quantity] = {}
         for index, heading in enumerate(self.headings):
-            cells = self._cells[index]
+            cells = self.cells(index)
             if index in self._choice.used or not heading.label or np.ndim(cells[0]):
                 continue
-            numbers, unreadable = parse_numbers(cells, self._decimal_mark or ".")
-            if unreadable.any() or any(map(has_leading_zero, cells[:_ROWS_SEARCHED_FOR_ZEROS])):
+            numbers, unreadable = self._cells.numbers(index, ask=False)
+            has_words = not all(is_failure(cells[row]) for row in np.flatnonzero(unreadable))
+            is_all_words = np.isnan(numbers).all() and any(str(c).strip().isalpha() for c in cells)
+            if (
+                has_words
+                or is_all_words
+                or any(map(has_leading_zero, cells[:_ROWS_SEARCHED_FOR_ZEROS]))
+            ):
                 carried[self.texts[index]] = np.array([str(cell) for cell in cells])
-            elif heading.unit and is_unit(heading.unit) and heading.label not in carried:
-                carried[heading.label] = numbers << parse_unit(heading.unit)
+            elif _has_plain_unit(heading) and heading.label not in carried:
+                carried[heading.label] = numbers << parse_unit(str(heading.unit))
             else:
                 carried[self.texts[index]] = numbers
         return carried
+
+    @property
+    def meanings(self) -> dict[int, str]:
+        """The name under which each column has been read so far, by its position."""
+        named = {index: str(self.headings[index].name) for index in self._choice.used}
+        named |= {index: name for name, index in self._time_parts.items()}
+        return named | {index: reading.name for index, reading in self.readings.items()}
 
     # What is wrong with them.
 
@@ -274,17 +337,66 @@ class Table:
 
         Each row's is a `Flag`, whose reasons all have the code "bad-line".
         """
-        if self._assumed_units:
-            assumed = ", ".join(self._assumed_units)
-            warn(f"{self.file}: with no unit stated, these are assumed: {assumed}")
+        assumed = [
+            f"{self.texts[index]!r} in {reading.unit_text or 'fractions of 1'}"
+            for index, reading in self.readings.items()
+            if reading.is_assumed
+        ]
+        if assumed:
+            warn(f"{self.file}: with no unit stated, these are assumed: {', '.join(assumed)}")
+        if self.names_unused:
+            self._note_unused()
         return self._problems.report(
             self.file, self.lines, strict=strict, refuse_all_bad=refuse_all_bad
         )
 
-    # From cells to numbers in SI. A column is known here by its position.
+    def _note_unused(self) -> None:
+        meanings = self.meanings
+        unused = [i for i in range(len(self.texts)) if i not in meanings and self._has_values(i)]
+        of_time = self._stray_times(unused)
+        if of_time:
+            warn(
+                f"{self.file}: {self._listed(of_time)} may give the time, but ",
+                *self._time_remedy(),
+            )
+        if rest := [index for index in unused if index not in of_time]:
+            warn(f"{self.file}: these columns are not used: {self._listed(rest)}")
 
-    def _column(self, index: int) -> str:
-        return f"{self.file}, column {self.texts[index]!r}"
+    def _stray_times(self, unused: list[int]) -> list[int]:
+        """The unused columns that look like a time, unless one column has given it in full."""
+        is_whole = set(self._time_parts) == {"time"} and not self._timing().lacks_clock("time")
+        if not self._seeks_time or is_whole:
+            return []
+        columns = TimeColumns(self._choice, self._cells)
+        spare = ("day_of_year", "month", "day", "year") if self._time_parts else ()
+        return [
+            index
+            for index in unused
+            if columns.looks_like_time(index) and self.headings[index].name not in spare
+        ]
+
+    def _time_remedy(self) -> list[Part]:
+        named: list[Part] = ["name each with ", Argument("columns", "HEADER", key="time")]
+        parts = f", or {', '.join(TIME_NAMES[1:2] + TIME_NAMES[7:14])}"
+        if self._time_parts:
+            return ["the time is read without it; ", *named, parts]
+        year = Argument("constants", "2024", key="year")
+        return ["no time is read; ", *named, parts, ", and give what is lacking, as in ", year]
+
+    def _has_values(self, index: int) -> bool:
+        sample = self._cells.sample(index)
+        return bool(self.texts[index]) or any(str(cell).strip() for cell in sample)
+
+    def _listed(self, positions: list[int]) -> str:
+        called = [self.texts[index][:_LONGEST_NAME] or f"column {index + 1}" for index in positions]
+        listed, unlisted = (
+            ", ".join(map(repr, called[:_UNUSED_LISTED])),
+            len(called) - _UNUSED_LISTED,
+        )
+        return f"{listed} and {unlisted} more" if unlisted > 0 else listed
+
+    def _timing(self) -> Timing:
+        return Timing(self._choice, self._cells, self.options, self._place)
 
     def _place(self, index: int, row: int) -> str:
         return f"{self.file}, line {self.lines[row]}, column {self.texts[index]!r}"
@@ -298,103 +410,11 @@ class Table:
             raise InputError(*reason, argument=Argument("constants", key=name)) from None
 
     def _values(self, index: int, required: bool) -> Array:
-        name = str(self.headings[index].name)
-        kind = kind_of(name)
-        numbers, unreadable = self._numbers(index)
-        unit = self._unit(index, numbers)
-        values = convert(numbers, unit, self._column(index), kind)
-        impossible = implausible(values, kind, bare=self.headings[index].unit is None)
-        if unreadable.any():
-            example = self._cells[index][np.argmax(unreadable)]
-            self.add_problem(unreadable, f"{name} is not a number", f"{example!r:.40}")
-        if impossible.any():
-            reason = why_implausible(numbers[np.argmax(impossible)], unit, kind)
-            self.add_problem(impossible, f"{name} is impossible", reason)
-        if required:
-            self.add_problem(np.isnan(numbers) & ~unreadable, f"{name} is missing")
-        return np.where(impossible, np.nan, values)
-
-    def _unit(self, index: int, numbers: Array) -> u.UnitBase:
-        heading = self.headings[index]
-        if heading.unit is not None:
-            return stated_unit(heading, self._column(index))
-        unit = assumed_unit(heading, numbers, partial(self._place, index))
-        if could_have_other_unit(str(heading.name)):
-            spelled = unit_text(unit) or "fractions of 1"
-            self._assumed_units.append(f"{self.texts[index]!r} in {spelled}")
-        return unit
-
-    def _numbers(self, index: int) -> Numbers:
-        cells = self._cells[index]
-        if np.ndim(cells[0]):
-            raise InputError(f"{self.file}: column {self.texts[index]!r} holds arrays, not numbers")
-        if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
-            return Numbers(cells.astype(float), np.zeros(len(cells), bool))
-        if unit := unit_in_cells(cells, self.headings[index]):
-            self._choice.set_unit(index, unit)
-            cells = [str(cell).strip().removesuffix(unit) for cell in cells]
-        mark = self._mark_in(_sample(cells)) or self._decimal_mark or self._mark_in(cells)
-        if mark is None:
-            self._refuse_doubtful_comma(index, cells)
-        return parse_numbers(cells, mark or ".")
-
-    @cached_property
-    def _decimal_mark(self) -> str | None:
-        """That of the table as a whole, for a column that does not show its own."""
-        return self._mark_in(chain.from_iterable(map(_sample, self._cells)))
-
-    def _mark_in(self, cells: Iterable[object]) -> str | None:
-        """The decimal mark, if the options or these cells show it."""
-        if self.options.decimal:
-            return "," if self.options.decimal == "comma" else "."
-        marks = decimal_marks(cells)
-        if "." in marks:
-            return "."
-        return "," if marks else None
-
-    def _refuse_doubtful_comma(self, index: int, cells: Sequence[object]) -> None:
-        for row, cell in enumerate(cells):
-            if is_ambiguous(cell):
-                raise InputError(
-                    f"{self._place(index, row)}: the comma in {cell!r} could mark decimals or "
-                    "thousands; give ",
-                    Argument("decimal", "comma"),
-                    " or point",
-                )
+        reading = read_column(self._choice, self._cells, index, self.file)
+        self.readings[index] = reading
+        reading.add_problems(self._problems, required, self.file)
+        return reading.values
 
 
-def _make_even(rows: list[list[Any]], headings: Sequence[str]) -> Array:
-    """Give each row one cell for each heading, in place, and return how many it had too many.
-
-    Blank cells at its end do not count. In any other row of the wrong width the values may have
-    shifted, so all but its time is emptied.
-    """
-    width = len(headings)
-    time_positions = [
-        position
-        for position, text in enumerate(headings)
-        if read_heading(text, ["time", "date"]).name
-    ]
-    surplus = np.zeros(len(rows), int)
-    uneven = [index for index, row in enumerate(rows) if len(row) != width]
-    for index in uneven:
-        row = rows[index]
-        if len(row) > width and not any(str(cell).strip() for cell in row[width:]):
-            rows[index] = row[:width]
-        else:
-            surplus[index] = len(row) - width
-            rows[index] = emptied = [""] * width
-            for position in time_positions:
-                if position < len(row):
-                    emptied[position] = row[position]
-    return surplus
-
-
-def _sample(cells: Sequence[object]) -> Sequence[object]:
-    return cells[:: 1 + len(cells) // _ROWS_SAMPLED]
-
-
-def _zone_in_heading(text: str) -> str | None:
-    """The zone in a heading such as `time (UTC)` or `Time_UTC-4`."""
-    _, utc, offset = text.lower().partition("utc")
-    return f"UTC{offset.strip(' )]_')}" if utc else None
+def _has_plain_unit(heading: Heading) -> bool:
+    return bool(heading.unit and is_unit(heading.unit) and heading.scale is None)

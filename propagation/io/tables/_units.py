@@ -5,16 +5,19 @@ from collections.abc import Callable, Sequence
 import astropy.units as u
 import numpy as np
 
+from propagation._checks import convert, implausible
 from propagation._errors import Argument, InputError
 from propagation._spelling import parse_unit
 from propagation.io.tables._headings import Heading, is_unit
 from propagation.io.tables._known import column_named, kind_of
-from propagation.io.tables._numbers import shared_unit
+from propagation.io.tables._numbers import Percentage, shared_unit
+from propagation.io.tables._scales import Scale
+from propagation.io.tables._sentinels import says_nothing_of_unit
 from propagation.units import Array
 
-_SENTINELS = (-9999.9, -9999, -999.9, -999, -99.9, -99, 9999, 99999)
-"""The usual marks of a gap, which say nothing of the unit."""
 _TYPICAL_PERCENTILES = (1, 99)
+_WEAKEST = 1e-24
+"""No value in SI is smaller, so a logarithm that gives one has another base."""
 
 
 def stated_unit(heading: Heading, column: str) -> u.UnitBase:
@@ -22,7 +25,7 @@ def stated_unit(heading: Heading, column: str) -> u.UnitBase:
     try:
         return parse_unit(str(heading.unit))
     except InputError as error:
-        raise InputError(f"{column}: ", *error.parts, "; give ", _remedy(heading)) from None
+        raise InputError(f"{column}: ", *error.parts, "; give ", unit_remedy(heading)) from None
 
 
 def assumed_unit(heading: Heading, numbers: Array, place: Callable[[int], str]) -> u.UnitBase:
@@ -31,20 +34,68 @@ def assumed_unit(heading: Heading, numbers: Array, place: Callable[[int], str]) 
     guesses = column_named(name).guesses
     if not guesses:
         return kind_of(name).unit
-    measured = numbers[np.isfinite(numbers) & ~np.isin(numbers, _SENTINELS)]
-    if not measured.size:
-        if guesses[0].unit is None:
-            raise InputError(f"{place(0)}: it states no unit; give ", _remedy(heading))
-        return parse_unit(guesses[0].unit)
+    measured = _measured(numbers)
     low, high = np.percentile(measured, _TYPICAL_PERCENTILES, method="nearest")
     unit = next((guess.unit for guess in guesses if guess.low <= low and high <= guess.high), None)
+    if heading.suffix:
+        # The ending may be a unit or a label, so it is taken only where no other unit fits too.
+        agrees = unit is None or parse_unit(unit) == parse_unit(heading.suffix)
+        unit = heading.suffix if agrees else None
+    elif unit is None and says_nothing_of_unit(measured).all():
+        unit = guesses[0].unit
     if unit is None:
         raise InputError(
             f"{place(int(np.argmax(numbers == high)))}: {high:g} states no unit, "
             "and could be in more than one; give ",
-            _remedy(heading),
+            unit_remedy(heading),
         )
     return parse_unit(unit)
+
+
+def _measured(numbers: Array) -> Array:
+    """The numbers that are no marks of a gap, if there are any; or else all."""
+    finite = numbers[np.isfinite(numbers)]
+    if not finite.size:
+        return np.zeros(1)
+    for unhelpful in (says_nothing_of_unit(finite) | (finite == -1), says_nothing_of_unit(finite)):
+        if not unhelpful.all():
+            return finite[~unhelpful]
+    return finite
+
+
+def unscaled(heading: Heading, scale: Scale, numbers: Array, column: str) -> Array:
+    """What the numbers under a scaled heading stand for, if only one reading of it is plausible."""
+    name = str(heading.name)
+    kind, (low, high) = kind_of(name), column_named(name).usual
+    guesses = [guess.unit for guess in column_named(name).guesses if guess.unit]
+    units = [heading.unit] if heading.unit and is_unit(heading.unit) else guesses
+
+    def is_plausible(typical: Array) -> bool:
+        for unit in map(parse_unit, units) if units else [kind.unit]:
+            value = convert(typical, unit, column, kind)
+            if (
+                not implausible(value, kind, True)
+                and low <= value <= high
+                and abs(value) > _WEAKEST
+            ):
+                return True
+        return False
+
+    measured = _measured(numbers)
+    if not scale.bases and measured.any():
+        measured = measured[measured != 0]
+    plausible = [is_plausible(each) for each in scale.readings(np.median(measured))]
+    if sum(plausible) != 1:
+        how = "head it with log10 or ln" if scale.bases else "put the factor in the unit, as in "
+        example = f"{heading.label}:{scale.factor:g} UNIT"
+        raise InputError(
+            f"{column}: the values do not show how its heading scales them; {how}",
+            *([] if scale.bases else [Argument("columns", example, key=name)]),
+        )
+    values = scale.readings(numbers)[plausible.index(True)]
+    # A mark of a gap was written as it is, and not scaled.
+    is_code = says_nothing_of_unit(numbers) & ((numbers < 0) | (np.abs(numbers) > 9000))
+    return np.where(is_code, np.nan, values)
 
 
 def could_have_other_unit(name: str) -> bool:
@@ -52,14 +103,25 @@ def could_have_other_unit(name: str) -> bool:
     return kind_of(name).unit != u.one or bool(column_named(name).guesses)
 
 
-def unit_in_cells(cells: Sequence[object], heading: Heading) -> str | None:
-    """The unit that follows every number, as in `2 m`, unless the heading states another."""
-    unit = shared_unit(cells)
-    if not unit or not is_unit(unit):
-        return None
-    stated = heading.unit or ""
-    return None if is_unit(stated) and parse_unit(stated) != parse_unit(unit) else unit
+def without_unit_in_cells(
+    cells: Sequence[object], heading: Heading
+) -> tuple[Sequence[object], str | None]:
+    """The bare cells, and the unit that follows every number, as in `2 m` or a workbook's 85%.
+
+    The heading's own unit stands if it is another.
+    """
+    stated = parse_unit(heading.unit) if heading.unit and is_unit(heading.unit) else None
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
+        return cells, None
+    if stated in (None, u.percent) and Percentage in set(map(type, cells)):
+        return [cell * 100 if isinstance(cell, Percentage) else cell for cell in cells], "%"
+    unit = "%" if stated == u.percent else shared_unit(cells)
+    if not unit or not is_unit(unit) or stated not in (None, parse_unit(unit)):
+        return cells, None
+    bare = [cell.strip().removesuffix(unit) if isinstance(cell, str) else cell for cell in cells]
+    return bare, unit
 
 
-def _remedy(heading: Heading) -> Argument:
+def unit_remedy(heading: Heading) -> Argument:
+    """The argument that gives a column its unit."""
     return Argument("columns", f"{heading.label}:UNIT", key=str(heading.name))

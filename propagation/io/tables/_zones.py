@@ -13,10 +13,38 @@ from propagation.io.tables._options import TableOptions
 from propagation.units import Array
 
 _OFFSET = re.compile(
-    r"(?:utc|gmt|z)?\s*(?:(?P<sign>[-+])(?P<hours>\d{1,2})(?::?(?P<minutes>\d\d))?)?"
+    r"(?:utc|ut|gmt|z)?\s*(?:(?P<sign>[-+])(?P<hours>\d{1,2})(?::?(?P<minutes>\d\d))?)?"
 )
 _MOST_HOURS = 14
 _QUARTER_HOUR = 900
+
+ABBREVIATIONS = {
+    "WET": "+00:00",
+    "WEST": "+01:00",
+    "CET": "+01:00",
+    "CEST": "+02:00",
+    "MEZ": "+01:00",
+    "MESZ": "+02:00",
+    "EET": "+02:00",
+    "EEST": "+03:00",
+    "SAST": "+02:00",
+    "JST": "+09:00",
+    "AEST": "+10:00",
+    "AEDT": "+11:00",
+    "NZST": "+12:00",
+    "NZDT": "+13:00",
+    "HST": "-10:00",
+    "EST": "-05:00",
+    "EDT": "-04:00",
+    "CDT": "-05:00",
+    "MST": "-07:00",
+    "MDT": "-06:00",
+    "PST": "-08:00",
+    "PDT": "-07:00",
+    "AKST": "-09:00",
+    "AKDT": "-08:00",
+}
+"""Each one's offset. CST, IST, BST and AST are left out, as each is used for several zones."""
 
 
 def parse_zone(text: str) -> tzinfo:
@@ -53,6 +81,8 @@ def zone_offsets(clock: Array, options: TableOptions, place: Callable[[int], str
     `place` names a reading in a message.
     """
     zone = parse_zone(str(options.timezone))
+    if not clock.size:
+        return np.empty(0)
     if isinstance(zone, timezone):
         return np.full(clock.shape, zone.utcoffset(None).total_seconds())
     before, after = _offsets_about_a_change(clock, zone)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import propagation as pr
 from propagation.io import TableOptions, read_profile
-from propagation.io.tables._times import parse_times
+from propagation.io.tables import Table
 from tests.checks import close
 
 CLEAN = "height [m],cn2 [m^-2/3]\n0,1.5e-14\n1500,1.2e-15\n22000,3e-18\n"
@@ -141,7 +141,8 @@ def test_garbled_files_raise_only_input_errors(tmp_path_factory, form, data):
 
 
 def times(*cells, **options):
-    return parse_times(cells, TableOptions(**options), lambda row: f"row {row}").text().tolist()
+    table = Table("t", ["time"], [cells], range(len(cells)), ["time"], TableOptions(**options))
+    return table.times().text().tolist()
 
 
 @pytest.mark.parametrize(
@@ -179,7 +180,7 @@ def test_a_long_column_of_times_is_read_as_each_one_is():
 
 
 def test_day_and_month_are_never_guessed():
-    with pytest.raises(pr.InputError, match=r"row 0.*date_order='dmy'"):
+    with pytest.raises(pr.InputError, match=r"line 0.*date_order='dmy'"):
         times("03/04/2021")
     assert times("03/04/2021", date_order="mdy") == ["2021-03-04T00:00:00"]
     assert times("03/04/2021", "13/04/2021")[0] == "2021-04-03T00:00:00"
@@ -192,7 +193,7 @@ def test_daylight_saving():
     ]
     assert [time[-4] for time in times(*night, **zone)] == list("222111")
     assert [time[-4] for time in times(*night[::-1], **zone)] == list("111222")
-    with pytest.raises(pr.InputError, match=r"row 0.*repeated_hour='first'"):
+    with pytest.raises(pr.InputError, match=r"line 0.*repeated_hour='first'"):
         times(night[2], **zone)
     assert times(night[2], repeated_hour="second", **zone) == ["2021-10-31T02:30:00+01:00"]
     with pytest.raises(pr.InputError, match="skips"):

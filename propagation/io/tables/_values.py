@@ -1,0 +1,144 @@
+"""From one column's cells to its values in SI, with an account of each cell that gives none."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+
+from propagation._checks import convert, implausible, why_implausible
+from propagation._errors import InputError, warn
+from propagation._spelling import unit_text
+from propagation.io.tables._cells import Cells, with_words_as_numbers
+from propagation.io.tables._choosing import ColumnChoice
+from propagation.io.tables._headings import Heading
+from propagation.io.tables._known import column_named, kind_of
+from propagation.io.tables._numbers import is_failure
+from propagation.io.tables._problems import Problems
+from propagation.io.tables._sentinels import marks_gap
+from propagation.io.tables._units import (
+    assumed_unit,
+    could_have_other_unit,
+    stated_unit,
+    unit_remedy,
+    unscaled,
+    without_unit_in_cells,
+)
+from propagation.units import Array
+
+_MOST_AS_FRACTION = 1.1
+
+
+@dataclass(frozen=True)
+class _Fault:
+    """Some rows that give no value, and why."""
+
+    rows: Array
+    wording: str
+    example: str
+    is_gap: bool
+    """Whether the cells say that there is no value, as against giving a wrong one."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A column as it was read."""
+
+    name: str
+    values: Array
+    """In SI, with NaN where there is none."""
+    unit: Any
+    """That of the file's numbers."""
+    is_assumed: bool
+    faults: list[_Fault]
+
+    @property
+    def unit_text(self) -> str:
+        return unit_text(self.unit)
+
+    def add_problems(self, problems: Problems, required: bool, file: str) -> None:
+        """Note the faults. Gaps refuse a file only in a column that is `required`."""
+        faulty = np.zeros(len(self.values), bool)
+        is_all_gaps = np.isnan(self.values).all() and all(each.is_gap for each in self.faults)
+        if is_all_gaps and self.faults and not required and len(self.values) > 1:
+            warn(f"{file}: {self.name} is missing from every row ({self.faults[0].example})")
+            return
+        for fault in self.faults:
+            problems.add(fault.rows, fault.wording, fault.example, required or not fault.is_gap)
+            faulty |= fault.rows
+        if required:
+            problems.add(np.isnan(self.values) & ~faulty, f"{self.name} is missing")
+
+
+def read_column(choice: ColumnChoice, cells: Cells, index: int, file: str) -> Reading:
+    """Read the column at a position, under the name that it has."""
+    column = f"{file}, column {choice.texts[index]!r}"
+    name = str(choice.headings[index].name)
+    kind = kind_of(name)
+    numbers, faults, has_words = _numbers(choice, cells, index, column)
+    heading = choice.headings[index]
+    if np.isnan(numbers).all():
+        return Reading(name, numbers, kind.unit, False, faults)
+    if heading.scale is not None:
+        numbers = unscaled(heading, heading.scale, numbers, column)
+    if heading.unit is None:
+        unit = assumed_unit(heading, numbers, partial(cells.place, index))
+    else:
+        unit = stated_unit(heading, column)
+    if unit == u.percent and index not in choice.vouched:
+        _doubt_per_cent(heading, numbers, partial(cells.place, index))
+    values = convert(numbers, unit, column, kind)
+    impossible = implausible(values, kind, bare=heading.unit is None)
+    low, high = column_named(name).usual
+    codes = marks_gap(numbers, (values < low) | (values > high), impossible)
+    if codes.any():
+        example = f"{numbers[np.argmax(codes)]:g} marks a gap"
+        faults.append(_Fault(codes, f"{name} is missing", example, is_gap=True))
+    if (impossible := impossible & ~codes).any():
+        reason = why_implausible(numbers[np.argmax(impossible)], unit, kind)
+        faults.append(_Fault(impossible, f"{name} is impossible", reason, is_gap=False))
+    is_assumed = heading.unit is None and could_have_other_unit(name) and not has_words
+    return Reading(name, np.where(impossible | codes, np.nan, values), unit, is_assumed, faults)
+
+
+def _numbers(
+    choice: ColumnChoice, cells: Cells, index: int, column: str
+) -> tuple[Array, list[_Fault], bool]:
+    """The column's numbers, the cells that are none, and whether all of them stand for words."""
+    written, name = cells.columns[index], str(choice.headings[index].name)
+    if np.ndim(written[0]):
+        raise InputError(f"{column} holds arrays, not numbers")
+    bare, unit = without_unit_in_cells(written, choice.headings[index])
+    if unit:
+        choice.set_unit(index, unit)
+    numbers, unreadable = cells.numbers(index, bare)
+    has_only_words = bool(np.isnan(numbers).all())
+    if unreadable.any():
+        numbers, unreadable = cells.numbers(index, with_words_as_numbers(bare, name))
+    if has_only_words and name == "wind_direction":
+        choice.set_unit(index, "deg")
+    faults = []
+    failures = unreadable.copy()
+    failures[unreadable] = [is_failure(written[row]) for row in np.flatnonzero(unreadable)]
+    for rows, is_gap in ((unreadable & ~failures, False), (failures, True)):
+        if rows.any():
+            example = f"{str(written[np.argmax(rows)])!r:.40}"
+            faults.append(_Fault(rows, f"{name} is not a number", example, is_gap))
+    return numbers, faults, has_only_words
+
+
+def _doubt_per_cent(heading: Heading, numbers: Array, place: Any) -> None:
+    """A spreadsheet keeps 70% as 0.7, and may be saved so under a heading that says per cent."""
+    measured = np.where(np.abs(numbers) < 99, numbers, np.nan)
+    if np.isnan(measured).all() or not 0 < np.nanmax(measured) <= _MOST_AS_FRACTION:
+        return
+    if (numbers >= 99).any() and np.isin(numbers, (99, 100)).any():
+        return
+    row = int(np.nanargmax(measured))
+    doubt = f"{place(row)}: it is headed per cent, but no value is above {measured[row]:g}; give "
+    remedy = (unit_remedy(heading), ", with fraction or % for the unit")
+    if heading.name == "relative_humidity":
+        raise InputError(doubt, *remedy)
+    if heading.name == "cloud_cover" and (measured % 1 > 0).any():
+        warn(doubt, *remedy)
