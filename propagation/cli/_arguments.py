@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from propagation._errors import InputError, warn
+from propagation.cli._reading import second_file
 
 if TYPE_CHECKING:
     from propagation._registry import Registry
@@ -78,7 +79,8 @@ def path_from(options: Namespace, receiver_height: Any = 0) -> "Path":
             "--elevation-angle and --terrain"
         )
     if options.terrain:
-        section = io.read_terrain(options.terrain)
+        with second_file(options, options.terrain) as keywords:
+            section = io.read_terrain(options.terrain, **keywords)
         return Path.over_terrain(*section, receiver, options.source_height, **earth)
     return Path.slant(
         receiver_height=receiver, source_height=options.source_height, **extents, **earth
@@ -110,37 +112,13 @@ def wind_from(options: Namespace) -> "Wind | None":
     if options.wind.lower() in NAMED_WINDS:
         return NAMED_WINDS[options.wind.lower()]
     if is_stored(options.wind):
-        return io.read_wind(options.wind)
+        with second_file(options, options.wind) as keywords:
+            return io.read_wind(options.wind, **keywords)
     if options.wind[:1].isalpha():
         raise InputError(
             f"--wind: {options.wind!r} is not {', '.join(NAMED_WINDS)}, a speed such as 10m/s, or a file"
         )
     return UniformWind(options.wind)
-
-
-def add_table_arguments(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("reading a table").add_argument
-    add("--column", action="append", metavar="NAME=HEADER[:UNIT]", help="which column is which")
-    add("--set", action="append", metavar="NAME=VALUE", help="a constant for a missing column")
-    add("--timezone", metavar="ZONE", help="of unmarked times: UTC, -04:00 or Europe/Amsterdam")
-    add("--date-order", choices=("dmy", "mdy"), help="where the dates do not show it")
-    add("--decimal", choices=("point", "comma"), help="where the numbers do not show it")
-    add("--repeated-hour", choices=("first", "second"), help="when daylight saving ends")
-    add("--sheet", metavar="NAME", help="of a workbook")
-
-
-def table_options_from(options: Namespace) -> dict[str, Any]:
-    plain = ("timezone", "date_order", "decimal", "repeated_hour", "sheet")
-    return {
-        "columns": pairs(options.column, "--column"),
-        "constants": pairs(options.set, "--set"),
-        **{name: getattr(options, name) for name in plain},
-    }
-
-
-def second_table_options(options: Namespace) -> dict[str, Any]:
-    """What applies to a second file too: how times and numbers are written."""
-    return given(options, "timezone", "date_order", "decimal", "repeated_hour")
 
 
 def lengths(text: str | None, option: str) -> Any:
@@ -151,16 +129,6 @@ def lengths(text: str | None, option: str) -> Any:
     return (
         None if text is None else [single(item, option, kinds.distance) for item in text.split(",")]
     )
-
-
-def pairs(items: list[str] | None, option: str) -> dict[str, str]:
-    values = {}
-    for item in items or ():
-        name, _, value = item.partition("=")
-        if not value or name.strip() in values:
-            raise InputError(f"{option} {item}: write it as name=value, once for each name")
-        values[name.strip()] = value
-    return values
 
 
 def add_output_arguments(

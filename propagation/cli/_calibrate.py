@@ -3,12 +3,13 @@
 from argparse import ArgumentParser, Namespace
 
 from propagation.cli import _arguments as arguments
+from propagation.cli import _reading as reading
 from propagation.cli._weather import add_model_arguments, model_from, weather_from
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_model_arguments(parser)
-    arguments.add_table_arguments(parser)
+    reading.add_table_arguments(parser)
     arguments.add_output_arguments(parser, plot=False, output="save the calibration, as JSON")
 
 

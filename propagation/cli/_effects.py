@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from propagation._errors import warn
 from propagation.cli import _arguments as arguments
+from propagation.cli import _reading as reading
 from propagation.cli._profile import add_profile_arguments, series_from
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--fade-depth", metavar="DEPTH", help="of the fades that are counted; default 3dB")
     add("--precision", metavar="SHARE", help="the index's relative standard error; default 0.02")
     add("--seed", type=int, metavar="N", help="default 0")
-    arguments.add_table_arguments(parser)
+    reading.add_table_arguments(parser)
     arguments.add_output_arguments(parser)
 
 

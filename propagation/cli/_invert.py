@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from propagation.cli import _arguments as arguments
+from propagation.cli import _reading as reading
 from propagation.cli._instrument import add_instrument_argument
 
 
@@ -19,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--no-saturation-correction", action="store_true", help="take the indices as linear")
     add("--dimm", metavar="FILE", help="total seeing by time, from which to add the ground layer")
     add("--tolerance", metavar="T", help="of that join; default 2min")
-    arguments.add_table_arguments(parser)
+    reading.add_table_arguments(parser)
     arguments.add_output_arguments(parser)
 
 
@@ -29,10 +30,11 @@ def run(options: Namespace) -> None:
 
     report.check_outputs(options, [options.file, options.instrument, options.dimm])
     instrument = io.read_instrument(options.instrument)
-    record = io.read_indices(options.file, instrument, **arguments.table_options_from(options))
+    record = io.read_indices(options.file, instrument, **reading.table_options_from(options))
     dimm = None
     if options.dimm:
-        dimm = io.read_seeing(options.dimm, **arguments.second_table_options(options))
+        with reading.second_file(options, options.dimm) as keywords:
+            dimm = io.read_seeing(options.dimm, **keywords)
 
     result = studies.invert_record(
         record,

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from propagation._errors import InputError
 from propagation.cli import _arguments as arguments
+from propagation.cli import _reading as reading
 
 if TYPE_CHECKING:
     from propagation._types import QTable
@@ -34,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--telescope-heights", metavar="H,H", default="2m,10m,30m", help="default 2m,10m,30m")
     add("--surface-output", metavar="FILE", help="write the depth, fluxes and seeing by hour")
-    arguments.add_table_arguments(parser)
+    reading.add_table_arguments(parser)
     arguments.add_output_arguments(parser, output="write each hour's profile: .csv, .ecsv or .fits")
 
 
@@ -76,7 +77,7 @@ def _model_from(options: Namespace) -> "NightModel":
 def _sounding_from(options: Namespace) -> "Sounding":
     from propagation import io
 
-    ascents = io.read_soundings(options.sounding, **arguments.table_options_from(options))
+    ascents = io.read_soundings(options.sounding, **reading.table_options_from(options))
     if len(ascents) > 1:
         raise InputError(f"{options.sounding}: it holds {len(ascents)} ascents; give a file of one")
     return ascents[0]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from propagation._errors import InputError
 from propagation.air.aloft import SOUNDING_MODELS
 from propagation.cli import _arguments as arguments
+from propagation.cli import _reading as reading
 
 if TYPE_CHECKING:
     from propagation.profiles import Profile
@@ -59,7 +60,7 @@ def reading_options(options: Namespace) -> dict[str, Any]:
         "r0": options.scale_r0,
         "seeing": options.scale_seeing,
         "sounding_model": sounding_model_from(options),
-        **arguments.table_options_from(options),
+        **reading.table_options_from(options),
     }
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from propagation._errors import InputError
 from propagation.cli import _arguments as arguments
+from propagation.cli import _reading as reading
 
 if TYPE_CHECKING:
     from propagation._types import QTable
@@ -42,7 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     _add_flux_arguments(parser)
     add = arguments.add_site_arguments(parser)
     add("--displacement", metavar="H", help="default: two thirds of --vegetation-height, or 0")
-    arguments.add_table_arguments(parser)
+    reading.add_table_arguments(parser)
     arguments.add_output_arguments(parser)
 
 
@@ -104,8 +105,9 @@ def run(options: Namespace) -> None:
     site = arguments.site_from(options)
     weather = None
     if options.weather:
-        weather = io.read_weather(options.weather, site, **arguments.second_table_options(options))
-    record = io.read_scintillometer(options.file, **arguments.table_options_from(options))
+        with reading.second_file(options, options.weather) as keywords:
+            weather = io.read_weather(options.weather, site, **keywords)
+    record = io.read_scintillometer(options.file, **reading.table_options_from(options))
 
     table = studies.scintillometer_table(
         record,
@@ -113,7 +115,7 @@ def run(options: Namespace) -> None:
         beam,
         weather=weather,
         site=site,
-        uncertainties=arguments.pairs(options.uncertainty, "--uncertainty"),
+        uncertainties=reading.pairs(options.uncertainty, "--uncertainty"),
         **arguments.given(options, *_SETTINGS),
     )
 
@@ -136,7 +138,8 @@ def _beam_from(options: Namespace) -> "Path | str":
         raise InputError("give --height, or both --receiver-height and --source-height")
     earth = {"earth": options.earth, "refraction": options.refraction}
     if options.terrain:
-        distance, elevation = read_terrain(options.terrain)
+        with reading.second_file(options, options.terrain) as keywords:
+            distance, elevation = read_terrain(options.terrain, **keywords)
         return Path.over_terrain(distance, elevation, receiver, source, **earth)
     if options.receiver_height or options.source_height:
         return Path.slant(

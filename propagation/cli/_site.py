@@ -7,6 +7,7 @@ from propagation._bars import progress
 from propagation._errors import InputError
 from propagation.cli import _arguments as arguments
 from propagation.cli import _profile
+from propagation.cli import _reading as reading
 from propagation.cli._site_map import run_map
 from propagation.cli._site_place import exports_ini, run_place
 
@@ -41,7 +42,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--telescope-heights", metavar="H,H", help="the median seeing at each, such as 0m,10m,30m")
     add("--ground-scale-height", metavar="H", help="assumed for a ground layer of unknown depth")
     _profile.add_reading_arguments(parser)
-    arguments.add_table_arguments(parser)
+    reading.add_table_arguments(parser)
     arguments.add_output_arguments(parser, output="write every row: .csv, .ecsv, .fits; a map: .nc")
 
 
@@ -95,7 +96,7 @@ def _grid(options: Namespace, grids: list[str]) -> "Grid":
     from propagation import io
 
     arguments.note_unused(options, "by a grid", "set", "timezone")
-    return io.read_grid(grids, columns=arguments.table_options_from(options)["columns"])
+    return io.read_grid(grids, columns=reading.table_options_from(options)["columns"])
 
 
 def _grid_column(options: Namespace, grids: list[str]) -> "ProfileSeries":

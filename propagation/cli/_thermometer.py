@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from propagation.cli import _arguments as arguments
+from propagation.cli import _reading as reading
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -12,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--sample-rate", metavar="F", help="such as 20Hz; default: from the times")
     add("--separations", metavar="R,R", help="the inertial range to use; default 0.5m,2m")
     add("--probe-spacing", metavar="R", help="to a second thermometer, column second_temperature")
-    arguments.add_table_arguments(parser)
+    reading.add_table_arguments(parser)
     arguments.add_output_arguments(parser)
 
 
@@ -24,7 +25,7 @@ def run(options: Namespace) -> None:
     settings = arguments.given(options, "sample_rate", "probe_spacing")
     if options.separations:
         settings["separations"] = arguments.lengths(options.separations, "--separations")
-    records = io.read_thermometer(options.file, **arguments.table_options_from(options))
+    records = io.read_thermometer(options.file, **reading.table_options_from(options))
     result = studies.thermometer_series(records, options.interval, **settings)
     report.save(options, result.table, lambda plots: plots.thermometer_figure(result))
     report.note_flags(result.table["flag"])

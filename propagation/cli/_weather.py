@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from propagation.air import SOUNDING_MODELS, SURFACE_MODELS
 from propagation.cli import _arguments as arguments
+from propagation.cli import _reading as reading
 
 if TYPE_CHECKING:
     from propagation._types import QTable
@@ -64,7 +65,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_choice(add, "--sounding-model", SOUNDING_MODELS, help="for it; default hmnsp99")
     add("--no-effects", action="store_true", help="skip the path, for a very long record")
     arguments.add_path_arguments(parser)
-    arguments.add_table_arguments(parser)
+    reading.add_table_arguments(parser)
     arguments.add_output_arguments(parser)
 
 
@@ -93,7 +94,7 @@ def add_model_arguments(parser: ArgumentParser) -> None:
 def weather_from(options: Namespace) -> "Weather":
     from propagation.io import read_weather
 
-    site, table_options = arguments.site_from(options), arguments.table_options_from(options)
+    site, table_options = arguments.site_from(options), reading.table_options_from(options)
     return read_weather(options.file, site, cn2_height=options.height, **table_options)
 
 
@@ -161,8 +162,8 @@ def _aloft_from(options: Namespace) -> "Aloft | None":
         return None
     from propagation.io import read_aloft
 
-    reading = arguments.second_table_options(options)
-    return read_aloft(options.aloft, options.sounding_model, **reading)
+    with reading.second_file(options, options.aloft) as keywords:
+        return read_aloft(options.aloft, options.sounding_model, **keywords)
 
 
 def _table(options: Namespace, columns: "WeatherColumns", path: "Path") -> "QTable":

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from propagation.cli import _arguments as arguments
+from propagation.cli import _reading as reading
 from propagation.cli._instrument import add_instrument_argument
 from propagation.cli._profile import add_profile_arguments, series_from
 
@@ -21,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--zenith", metavar="ANGLE", default=0, help="of the star, with --profile")
     add("--receiver-height", metavar="H", default=0, help="of the instrument, with --profile")
     add("--no-saturation-correction", action="store_true", help="give weak-scintillation indices")
-    arguments.add_table_arguments(parser)
+    reading.add_table_arguments(parser)
     arguments.add_output_arguments(parser)
 
 

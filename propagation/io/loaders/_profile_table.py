@@ -22,6 +22,8 @@ STRENGTHS = ("cn2", "cn2_integral", "weight", "ct2")
 _BAD_HEIGHTS = Flag("bad-heights", "a height is missing or repeated")
 _HIGHEST_IN_KM = 50
 """Layers that are all below this, and state no unit, may well be in km."""
+_STRONGEST_ALOFT = 3e-15
+"""In m^-2/3: the most that a profile of some kilometres may have at its weakest."""
 _SPARE_CELLS = 100
 """A series shares its heights if its grid has no more cells than twice its rows, and these."""
 
@@ -92,10 +94,9 @@ def _strength_column(table: Table) -> str:
 def _heights(table: Table, strength: str) -> Array:
     heights = table.values("height", required=True)
     heading = table.heading("height")
-    in_layers = strength in ("cn2_integral", "weight")
-    if in_layers and heading.unit is None and 0 < np.fmax.reduce(heights) < _HIGHEST_IN_KM:
+    if heading.unit is None and _could_be_km(table, heights, strength):
         raise InputError(
-            f"{table.file}: the layers in column {heading.label!r} could be in m or km; give ",
+            f"{table.file}: the heights in column {heading.label!r} could be in m or km; give ",
             Argument("columns", f"{heading.label}:km", key="height"),
             " or :m",
         )
@@ -104,8 +105,24 @@ def _heights(table: Table, strength: str) -> Array:
     return heights
 
 
+def _could_be_km(table: Table, heights: Array, strength: str) -> bool:
+    """A mast is as low as that, but its Cn² is stronger at the top than any aloft."""
+    if not 0 < np.fmax.reduce(heights) < _HIGHEST_IN_KM:
+        return False
+    if strength == "cn2":
+        return bool(np.fmin.reduce(table.peek_values("cn2")) < _STRONGEST_ALOFT)
+    return strength != "ct2"
+
+
 def _wind(table: Table) -> Array | None:
-    return table.values("wind_speed", required=True) if "wind_speed" in table else None
+    """A gap in it costs only what needs the wind."""
+    if "wind_speed" not in table:
+        return None
+    wind = table.values("wind_speed", gaps_cost_nothing=True)
+    if np.isnan(wind).any():
+        line = table.lines[np.isnan(wind).argmax()]
+        warn(f"{table.file}, line {line}: wind_speed is missing, so tau0 is not known")
+    return wind
 
 
 def _profile(levels: _Levels, file: str) -> Profile:
@@ -163,15 +180,15 @@ def _by_name(table: Table, levels: _Levels) -> ProfileSeries:
 
 def _is_series_in_time(table: Table, levels: _Levels) -> bool:
     """A time that changes with every level is that of one ascent, and makes no series."""
-    if "time" not in table or levels.strength == "weight":
+    if not table.has_times or levels.strength == "weight":
         return False
     heights_recur = len(np.unique(levels.heights)) < len(levels.heights)
-    return heights_recur or len(set(table.text("time"))) == 1
+    return heights_recur or ("time" in table and len(set(table.text("time"))) == 1)
 
 
 def _by_time(table: Table, levels: _Levels) -> ProfileSeries:
     """One profile for each time, or each elapsed time, on the heights that they share."""
-    unit = table.heading("time").unit or ""
+    unit = ("time" in table and table.heading("time").unit) or ""
     if is_unit(unit) and u.s.is_equivalent(parse_unit(unit)):
         elapsed = table.codes("time")
         table.add_problem(np.isnan(elapsed), "time is not a number")

@@ -1,7 +1,6 @@
 """From a scintillometer's file to its record."""
 
 import re
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from propagation._errors import Argument, InputError, warn
 from propagation.inversion.ground import SIGNALS
 from propagation.io.formats import open_content
-from propagation.io.loaders._weather import note_spellings, sensor_heights
+from propagation.io.loaders._weather import doubt_wet_bulb, note_spellings, sensor_heights
 from propagation.io.tables import File, Table, TableOptions
 from propagation.studies import Record, Site
 from propagation.studies.ground import SCINTILLOMETER_COLUMNS, SCINTILLOMETER_WEATHER
@@ -50,6 +49,7 @@ def read_scintillometer(file: File | Any, **options: Any) -> Record:
     _use_srun_zone(table)
     signal = _signal_in(table)
     site = Site(**sensor_heights(table, {}))
+    doubt_wet_bulb(table)
     names = [name for name in (signal, *SCINTILLOMETER_WEATHER) if name in table]
     columns = {name: table.quantity(name) for name in names}
     note_spellings(table)
@@ -89,10 +89,5 @@ def _use_srun_zone(table: Table) -> None:
     if "SRun" not in table.preamble:
         return
     zones = set(re.findall(r"UTC[-+]\d\d:\d\d", table.preamble))
-    if len(zones) != 1:
-        return
-    if table.options.timezone:
-        warn(
-            f"{table.file}: the file states its own zone, so ", Argument("timezone"), " is not used"
-        )
-    table.options = replace(table.options, timezone=zones.pop())
+    if len(zones) == 1:
+        table.zone = zones.pop()

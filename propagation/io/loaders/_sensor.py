@@ -57,7 +57,15 @@ _MODEL_CHOICES = tuple(
     for field in fields(WeatherModel)
     if field.name not in ("name", "wavelength", "surface")
 )
-_TABLE_CHOICES = ("timezone", "date_order", "decimal")
+_TABLE_CHOICES = (
+    "timezone",
+    "time_format",
+    "date_order",
+    "decimal",
+    "delimiter",
+    "repeated_hour",
+    "sheet",
+)
 _SCALES = {"inner_scale": kinds.inner_scale, "outer_scale": kinds.outer_scale}
 _MOTION = {"slew": kinds.slew, "slew_angle": kinds.direction}
 _BESIDE_PROFILE = (*_SCALES, "wind")

@@ -11,7 +11,7 @@ from propagation.constants import FREE_ATMOSPHERE
 from propagation.io.formats import is_maunakea, open_content
 from propagation.io.loaders._indices import as_record
 from propagation.io.loaders._profiles import PROFILE_NAMES, as_series, holds_profile
-from propagation.io.tables import File, Source, Table, TableOptions, is_file, open_table
+from propagation.io.tables import File, Source, Table, TableOptions, is_file, names_file, open_table
 from propagation.studies import ProfileSeries, Record, Sounding, SoundingModel
 from propagation.studies.site import MEASURES
 from propagation.units import Quantity, QuantityLike
@@ -93,11 +93,19 @@ def read_site(
     settings = TableOptions(**options)
     is_scaled = r0 is not None or seeing is not None
     sources: list[Record | ProfileSeries] = []
+    for file in settings.by_file:
+        if not any(is_file(item) and names_file(file, item) for item in items):
+            raise InputError(f"{file!r} is none of the files", argument=Argument("by_file"))
+    layouts: set[tuple[str, ...]] = set()
     for item in items:
         if is_file(item):
             name, content = item, _content(Source.open(item), settings)
         else:
             name, content = "the table", open_table(item, _NAMES, settings)
+        if isinstance(content, Table):
+            # A folder of nights has the same columns in each file, which are named once.
+            content.names_unused = tuple(content.texts) not in layouts
+            layouts.add(tuple(content.texts))
         if isinstance(content, Record) or (
             isinstance(content, Table) and not holds_profile(content)
         ):
@@ -183,5 +191,5 @@ def _seeing_record(table: Table) -> Record:
             Argument("columns", "HEADER[:unit]", key="seeing"),
         )
     if "seeing" in table:
-        table.add_problem(table.values("seeing") == 0, "a seeing of 0 is taken as missing")
+        table.add_problem(table.peek_values("seeing") == 0, "a seeing of 0 is taken as missing")
     return replace(as_record(table, list(MEASURES)), carried={})

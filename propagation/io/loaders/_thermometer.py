@@ -6,12 +6,18 @@ from typing import Any
 import numpy as np
 
 from propagation.io.formats import stream_content
-from propagation.io.tables import File, Table, TableOptions
+from propagation.io.tables import File, Table, TableOptions, parse_numbers
 from propagation.studies import Record
 from propagation.units import Quantity
 
 _OPTIONAL = ("second_temperature", "wind_u", "wind_v", "wind_w", "wind_speed", "pressure")
 _NAMES = ("time", "date", "elapsed", "temperature", *_OPTIONAL, "diagnostic")
+_ROWS_LOOKED_AT = 100
+_LOWEST_SERIAL, _LONGEST_STEP = 20_000, 1e-4
+"""From so high a start, steps this short are fractions of a day, and not of a second."""
+_LOWEST_PACKED = 3e11
+"""A larger number has the digits of a date and clock, or counts milliseconds."""
+_HHMMSS = 6
 _LONGEST_HEADER = 1000
 """In lines. A piece whose rows start further down than this is not the file's first."""
 
@@ -49,9 +55,9 @@ def _record_of(table: Table) -> Record:
     if _counts_seconds(table):
         table.rename("time", "elapsed")
     time = None
-    if "elapsed" in table:
+    if "elapsed" in table and not _is_part_of_clock(table):
         columns["elapsed"] = table.quantity("elapsed")
-    elif "time" in table:
+    elif table.has_times:
         time = table.times()
     # A later piece with no sound row is only a long gap.
     is_first_piece = table.lines[0] < _LONGEST_HEADER
@@ -69,10 +75,27 @@ def _without_faults(columns: dict[str, Quantity], table: Table) -> dict[str, Qua
     }
 
 
-def _counts_seconds(table: Table) -> bool:
-    """Whether the `time` column holds plain numbers, not dates."""
-    if "time" not in table or "elapsed" in table:
+def _is_part_of_clock(table: Table) -> bool:
+    """Beside a date, an hour and a minute, `seconds` starts again with each minute."""
+    if "minute" not in table or not table.has_times or "elapsed" in table.options.columns:
         return False
-    first = table.text("time")[0].lower().replace(",", ".")
-    digits = first.replace(".", "", 1).replace("e-", "").replace("e+", "").lstrip("-")
-    return digits.isdigit()
+    if table.peek("elapsed").label.lower() != "seconds":
+        return False
+    table.rename("elapsed", "second")
+    return True
+
+
+def _counts_seconds(table: Table) -> bool:
+    """Whether the `time` column holds plain seconds, as against dates in words or in numbers."""
+    if "time" not in table or "elapsed" in table or table.options.time_format:
+        return False
+    cells = table.text("time")[:_ROWS_LOOKED_AT]
+    numbers = parse_numbers([cell.replace(",", ".") for cell in cells], ".").values
+    if np.isnan(numbers[0]):
+        return False
+    steps = np.abs(np.diff(numbers))
+    counts_days = numbers[0] > _LOWEST_SERIAL and 0 < np.nanmax(steps, initial=0) < _LONGEST_STEP
+    is_packed = numbers[0] > _LOWEST_PACKED
+    # Beside a date, 125959.9 is a clock that jumps to 130000.0, unless it is headed as seconds.
+    is_clock = table.has_date and len(cells[0].replace(",", ".").partition(".")[0]) == _HHMMSS
+    return table.heading("time").unit is not None or not (counts_days or is_packed or is_clock)

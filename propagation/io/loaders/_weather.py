@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from propagation._checks import single
-from propagation._errors import InputError, warn
+from propagation._errors import Argument, InputError, warn
 from propagation._times import Times
 from propagation.io.formats import WEATHER_NAMES, StationTable, open_content
 from propagation.io.tables import File, Table, TableOptions, squeeze
@@ -29,6 +29,9 @@ _HEIGHT_OF_SENSOR = {
 }
 _SPARE = (*ENERGY_VARIABLES, "visibility")
 """The columns that few studies take, so that a doubt about one never refuses a file."""
+_WET_BULB_ERROR = 0.5
+"""Kelvin. A wet bulb is never warmer than the air by more than this, but for a rare bad reading."""
+_RARELY = 0.01
 _LONGEST_LOGGING_INTERVAL = 3600
 """Seconds. Rows that are further apart may be a selection."""
 
@@ -75,6 +78,7 @@ def read_weather(
 
 def _from_table(table: Table, site: Site, cn2_height: QuantityLike) -> Weather:
     heights = sensor_heights(table, site_values(site))
+    doubt_wet_bulb(table)
     columns = _columns(table, cn2_height)
     note_spellings(table)
     if {"boundary_layer_depth", "flag"} <= {heading.label for heading in table.headings}:
@@ -83,10 +87,11 @@ def _from_table(table: Table, site: Site, cn2_height: QuantityLike) -> Weather:
             "where it has no measured ones, they are taken as measured"
         )
     time = table.times() if table.has_times else None
-    averaging = 0.0
+    averaging = table.period
     if time is not None:
         moments = _distinct_seconds(time, table.file)
-        if any(heading.name and heading.label.endswith("_Avg") for heading in table.headings):
+        has_means = any(each.name and each.label.endswith("_Avg") for each in table.headings)
+        if has_means and not averaging:
             averaging = _logging_interval(moments)
     stated_site, carried = Site(**heights), table.others()
     if isinstance(table, StationTable):
@@ -146,6 +151,26 @@ def sensor_heights(table: Table, wanted: Mapping[str, float]) -> dict[str, float
         if in_file and (height := table.heading(name).height):
             heights[sensor] = height
     return heights
+
+
+def doubt_wet_bulb(table: Table) -> None:
+    """`Tw` is the water's temperature only if it shows itself to be no wet bulb's."""
+    name = "water_temperature"
+    stated = (*table.options.columns, *table.options.constants)
+    if name in stated or name not in table or table.has_rivals(name):
+        return
+    label = table.peek(name).label
+    if squeeze(label) != "tw":
+        return
+    if "air_temperature" in table:
+        water, air = (table.peek_values(each) for each in (name, "air_temperature"))
+        if np.mean(water > air + _WET_BULB_ERROR) > _RARELY:
+            return
+    table.pass_over(name)
+    warn(
+        f"{table.file}: {label!r} could be the wet bulb or the water; if it is the water, give ",
+        Argument("columns", label, key=name),
+    )
 
 
 def note_spellings(table: Table) -> None:

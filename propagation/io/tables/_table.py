@@ -155,9 +155,18 @@ class Table:
         """Whether there is a column of times or dates, or all the parts of a date."""
         return self._timing().has_times
 
+    @property
+    def has_date(self) -> bool:
+        """Whether the day is given apart from any `time` column."""
+        return self._timing().has_date
+
     def heading(self, name: str) -> Heading:
         """What the heading of a column says. The table is refused unless it has just one such."""
         return self._choice.heading(name)
+
+    def peek(self, name: str) -> Heading:
+        """As `heading`, without counting the column as used."""
+        return self.headings[self._choice.find(name)]
 
     def has_rivals(self, name: str) -> bool:
         """Whether several columns could have this name."""
@@ -219,15 +228,26 @@ class Table:
 
     # What is in them.
 
-    def values(self, name: str, *, required: bool = False) -> Array:
-        """A column in SI. An empty cell is NaN, and a problem too if the column is `required`."""
+    def values(
+        self, name: str, *, required: bool = False, gaps_cost_nothing: bool = False
+    ) -> Array:
+        """A column in SI. An empty cell is NaN, and a problem too if the column is `required`.
+
+        So is a mark of a gap, such as −9999, unless `gaps_cost_nothing`.
+        """
         if name in self.options.constants:
             return np.full(len(self), self._constant(name))
-        return self._values(self._choice.take(name), required)
+        return self._values(self._choice.take(name), required, gaps_cost_nothing)
 
     def quantity(self, name: str, *, required: bool = False) -> Quantity:
         """The same as `values`, with the SI unit."""
         return self.values(name, required=required) << kind_of(name).unit
+
+    def peek_values(self, name: str) -> Array:
+        """As `values`, without counting the column as used or noting its faults."""
+        if name in self.options.constants:
+            return self.values(name)
+        return read_column(self._choice, self._cells, self._choice.find(name), self.file).values
 
     def spare_quantity(self, name: str) -> Quantity | None:
         """A column that the file can do without, and that is still among the `others`.
@@ -409,9 +429,11 @@ class Table:
             reason = error.parts[2:] if error.argument else error.parts
             raise InputError(*reason, argument=Argument("constants", key=name)) from None
 
-    def _values(self, index: int, required: bool) -> Array:
+    def _values(self, index: int, required: bool, gaps_cost_nothing: bool = False) -> Array:
         reading = read_column(self._choice, self._cells, index, self.file)
         self.readings[index] = reading
+        if gaps_cost_nothing:
+            reading = reading.without_gaps()
         reading.add_problems(self._problems, required, self.file)
         return reading.values
 

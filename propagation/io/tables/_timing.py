@@ -55,6 +55,11 @@ class Timing:
         whole = (*(name for pair in _PAIRS for name in pair), "day_count")
         return any(map(self._has, whole)) or self._has_date_in_parts
 
+    @property
+    def has_date(self) -> bool:
+        """Whether the day is given apart from any `time` column."""
+        return self._has("date") or self._has("day_count") or self._has_date_in_parts
+
     def times(self, file: str, fixed_zone: str | None) -> tuple[Times, float]:
         """The times, and the seconds from start to end if both are given.
 
@@ -139,7 +144,7 @@ class Timing:
         codes = self._options.time_format or ""
         if "%" in codes and ("%y" in codes.lower() or "%c" in codes or "%x" in codes):
             return self._in_format(day, time)
-        has_other_day = day is not None or self._has_date_in_parts or self._has("day_count")
+        has_other_day = day is not None or self.has_date
         if self._has(time) and not (has_other_day and self._is_clock_alone(time)):
             days, clock = self._stamps(time), None
         else:

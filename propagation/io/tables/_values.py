@@ -1,6 +1,6 @@
 """From one column's cells to its values in SI, with an account of each cell that gives none."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -56,6 +56,9 @@ class Reading:
     @property
     def unit_text(self) -> str:
         return unit_text(self.unit)
+
+    def without_gaps(self) -> "Reading":
+        return replace(self, faults=[fault for fault in self.faults if not fault.is_gap])
 
     def add_problems(self, problems: Problems, required: bool, file: str) -> None:
         """Note the faults. Gaps refuse a file only in a column that is `required`."""

@@ -49,7 +49,7 @@ def returning(content):
 @pytest.mark.parametrize("container", [dict, pd.DataFrame, QTable])
 def test_a_table_is_interpreted_as_a_plain_one(add, saved, container):
     add(read=lambda source, options: container(read_mast(source, options)))
-    file = saved(gzip.compress((MAST + "calm 22\n").replace("\n", "\r\n").encode("utf-16")))
+    file = saved(gzip.compress((MAST + "gusty 22\n").replace("\n", "\r\n").encode("utf-16")))
     with pytest.warns(pr.InputWarning, match=r"table\.csv, line 3: wind_speed is not a number"):
         weather = io.read_weather(file, constants={"pressure": "900 hPa"})
     close(weather.columns["wind_speed"][:2], [9 * KNOT, 18 * KNOT], 1e-12)

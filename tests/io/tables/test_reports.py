@@ -72,6 +72,8 @@ def test_a_named_zone_leaves_zoned_times_as_they_are(saved):
     assert time.text().tolist() == ["2024-06-01T12:00:00+00:00"]
 
 
-def test_an_empty_column_that_needs_its_unit_asks_for_it(saved):
+def test_an_empty_column_needs_no_unit(saved):
+    (record,) = io.read_site(saved("seeing [arcsec],tau0\n1,\n"))
+    assert np.isnan(record.columns["tau0"]).all()
     with pytest.raises(pr.InputError, match=r"columns={'tau0': 'tau0:UNIT'}"):
-        io.read_site(saved("seeing,tau0\n1,\n"))
+        io.read_site(saved("seeing,tau0\n1,4\n"))
