@@ -81,9 +81,7 @@ def pairs(items: list[str] | None, option: str) -> dict[str, str]:
 def _keywords(typed: dict[str, list[str]]) -> dict[str, Any]:
     """Of a plain option that is given twice, the last counts."""
     plain = {name: values[-1] for name, values in typed.items() if name not in _MAPPINGS}
-    mappings = {
-        _MAPPINGS[n]: pairs(values, f"--{n}") for n, values in typed.items() if n in _MAPPINGS
-    }
+    mappings = {key: pairs(typed.get(name), f"--{name}") for name, key in _MAPPINGS.items()}
     return plain | mappings
 
 
