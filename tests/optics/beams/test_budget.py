@@ -231,14 +231,16 @@ def test_a_tracked_uplink_with_no_point_ahead_gets_a_note():
     close(slewing.losses["pointing"], given.losses["pointing"])
 
 
-def test_a_narrow_transmitter_says_that_its_fade_rate_may_be_high():
-    beam = Beam.from_divergence(2 * u.mrad, WAVELENGTH)
+@pytest.mark.parametrize(("aperture", "is_high"), [(0.04, False), (0.15, True)])
+def test_a_narrow_transmitter_says_when_its_fade_rate_may_be_a_tenth_high(aperture, is_high):
+    beam, air = Beam.from_divergence(2 * u.mrad, WAVELENGTH), profiles.Constant(1e-15)
     plain, cut = (
-        beam.through(profiles.Constant(1e-15), level(800), aperture=0.04, wind=4, inner_scale=scale)
+        beam.through(air, level(800), aperture=aperture, wind=4, inner_scale=scale)
         for scale in (None, 0.005)
     )
-    assert plain.flag.codes == ("high-fade-rate",) and not cut.flag
-    assert 0.7 < cut.fade_rate(0) / plain.fade_rate(0) < 1
+    assert pr.has_flag(plain.flag, "high-fade-rate") == is_high and not cut.flag
+    lowest, highest = (0.7, 0.9) if is_high else (0.9, 1)
+    assert lowest < cut.fade_rate(0) / plain.fade_rate(0) < highest
 
 
 def test_two_beams_share_no_less_than_none_of_their_wander():

@@ -37,7 +37,8 @@ BEAMS = {
     # At a focus the first order all but vanishes, so the second is negligible only in weaker air.
     "focused": (WEAK / 50, level(), {"radius": 0.04, "focus": 1500}, {}),
     "with scales": (WEAK, level(), {"radius": 0.02}, {"inner_scale": 0.02, "outer_scale": 2}),
-    "uplink": (HV / 300, uplink(), {"radius": 0.04}, {}),
+    # Wander adds to an uplink's index in the second order: 1.7% of it in air ten times as strong.
+    "uplink": (HV / 3000, uplink(), {"radius": 0.04}, {}),
 }
 
 
