@@ -33,7 +33,7 @@ class Tabulated(Profile):
     cn2 : quantity-like [m^-2/3], (..., n)
         The value at each height. Leading axes make a batch.
     wind : quantity-like [m/s], (..., n), optional
-        Speed across the line of sight, for τ0.
+        Speed across the line of sight, for τ0. NaN marks a gap, which makes τ0 NaN.
 
     Examples
     --------
@@ -108,7 +108,7 @@ class Layers(Profile):
     cn2_integral : quantity-like [m^1/3], (..., n_layers)
         ∫ Cn² dz through each layer. Leading axes make a batch.
     wind : quantity-like [m/s], (..., n_layers), optional
-        Speed across the line of sight, for τ0.
+        Speed across the line of sight, for τ0. NaN marks a gap, which makes τ0 NaN.
 
     Examples
     --------

@@ -251,8 +251,8 @@ class Model:
         if levels == 0:
             raise InputError("there are none", argument="heights")
         for name, column in self._level_columns().items():
-            one_serves_all = levels == 1 or name in ("wind", "speed")
-            if column.ndim == 0 and one_serves_all:
+            is_wind = name in ("wind", "speed")
+            if column.ndim == 0 and (levels == 1 or is_wind):
                 column = frozen(np.repeat(column, levels), name, self.parameter_kinds[name])
                 self._set(name, column)
             if column.shape[-1:] != (levels,):
@@ -261,7 +261,9 @@ class Model:
                     "give one value for each height, along the last axis",
                     argument=name,
                 )
-            if (name == "heights" or column.ndim == 1) and np.isnan(column.value).any():
+            # A gap in the wind costs only τ0, and one in a batch only its own member.
+            must_be_whole = name == "heights" or (column.ndim == 1 and not is_wind)
+            if must_be_whole and np.isnan(column.value).any():
                 raise InputError(
                     "a value is NaN; fill it in, or leave that height out", argument=name
                 )
