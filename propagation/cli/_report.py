@@ -6,6 +6,7 @@ import re
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -87,8 +88,11 @@ def save_figure(file: str, figure: Callable[[Any], Any]) -> None:
     """`figure` is given the `plots` package, which is loaded only now."""
     from propagation import plots
 
+    # Drawn in memory, as matplotlib hides a full disk behind errors of its own.
+    drawn = BytesIO()
+    figure(plots).savefig(drawn, format=Path(file).suffix[1:].lower(), dpi=130)
     with replacing(file) as scratch:
-        figure(plots).savefig(scratch, dpi=130)
+        scratch.write_bytes(drawn.getvalue())
 
 
 def print_json(results: Mapping[str, Any]) -> None:

@@ -58,6 +58,14 @@ def test_notes_with_nowhere_to_go_spoil_no_result(shell, saved, sent, status):
     assert done.returncode == status and "r0" in json.loads(done.stdout)
 
 
+@pytest.mark.parametrize("output", ["-o out.fits", "--plot out.pdf"])
+def test_a_write_that_fails_midway_leaves_nothing(shell, tmp_path, output):
+    import matplotlib.font_manager  # noqa: F401 (It writes its cache now, while there is room.)
+
+    refused(shell(f"ulimit -f 2; run {EFFECTS} hv57 {output}"), "cannot write it")
+    assert not os.listdir(tmp_path)
+
+
 def test_a_closed_input_is_refused(shell):
     refused(shell(f"run {EFFECTS} - <&-"), "standard input: it is closed")
 

@@ -134,9 +134,13 @@ def _pixels(source: Source) -> Array:
     """The values that a picture file holds, from 0 to 1."""
     from PIL import Image  # matplotlib's own dependency
 
-    picture = Image.open(io.BytesIO(source.data))
+    too_many = InputError(f"{source.name}: over {MOST_PIXELS:,} pixels; make it smaller")
+    try:
+        picture = Image.open(io.BytesIO(source.data))
+    except Image.DecompressionBombError:  # Its own limit is higher than ours.
+        raise too_many from None
     if picture.width * picture.height > MOST_PIXELS:
-        raise InputError(f"{source.name}: over {MOST_PIXELS:,} pixels; make it smaller")
+        raise too_many
     if picture.mode.startswith("I"):  # one wide integer a pixel
         return np.clip(np.asarray(picture) / 65535, 0, 1)
     return np.asarray(picture.convert("RGB")) / 255

@@ -60,9 +60,9 @@ def run_grid(
         scratch = None if file is None else stack.enter_context(replacing(file))
         # Connect first, as xarray chooses its lock on the file by the scheduler in use.
         client = stack.enter_context(_connect(scheduler)) if scheduler else None
-        if scratch is not None:
-            wanted.append(work.results.to_netcdf(scratch, engine="netcdf4", compute=False))
         try:
+            if scratch is not None:
+                wanted.append(work.results.to_netcdf(scratch, engine="netcdf4", compute=False))
             if client is None:
                 sample, mean, *_ = _compute_here(wanted, show_progress)
             else:

@@ -86,7 +86,7 @@ def binary_kind(data: bytes) -> str | None:
 def document_kind(data: bytes) -> str | None:
     """The same for a document that starts as text, and yet is no table."""
     # A web page may hold a plain table as it was typed.
-    if re.search(rb"(?i)<pre>\s*\S.*\n.*\d.*\n", data[:_SIGNATURE_LENGTH]):
+    if re.search(rb"(?i)<pre>([^<]*?\d[ \t\r]*\n){2}", data[:_SIGNATURE_LENGTH]):
         return None
     return _first_match(_TEXT, [data[:_SIGNATURE_LENGTH]])
 
