@@ -7,7 +7,7 @@ from scipy.integrate import quad
 
 import propagation as pr
 from propagation import inversion, io, studies
-from propagation.io.tables import _source
+from propagation.io.tables import _decoding, _packing, _source
 from tests.checks import close
 
 
@@ -128,7 +128,8 @@ def test_streaming_changes_nothing_and_keeps_line_numbers(saved, monkeypatch):
 
     whole = analyse()
     monkeypatch.setattr(_source, "_STREAMED_FROM", 0)
-    monkeypatch.setattr(_source, "_PIECE", 50_000)
+    monkeypatch.setattr(_decoding, "_PIECE", 50_000)
+    monkeypatch.setattr(_packing, "BLOCK", 10_000)
     close(analyse()["ct2"], whole["ct2"], 1e-12)
     assert whole["samples"].value.tolist() == [6000, 6000, 4383]
     close(whole["ct2_two_probes"].value.mean(), 0.04, 0.1)

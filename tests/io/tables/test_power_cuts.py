@@ -24,6 +24,7 @@ def winds_by_line(file):
         warnings.simplefilter("always")
         table = open_table(file, NAMES, TableOptions())
         wind, kelvin = table.values("wind_speed"), table.values("air_temperature")
+        table.times()
         table.report()
     sound = ~np.isnan(wind) | ~np.isnan(kelvin)
     assert np.allclose(kelvin[sound] - 273.15, wind[sound] + 20.5, rtol=1e-12, atol=0)
@@ -84,6 +85,21 @@ def test_a_profile_with_a_broken_layer_is_refused(saved):
     file = saved(f"height [m],cn2 [m^-2/3]\n0,2e-14\n500,3e-1{RUN}\n900,1e-16\n")
     with pytest.warns(InputWarning, match="NUL"), pytest.raises(InputError, match="line 3"):
         io.read_profile(file)
+
+
+def test_a_scintillometer_keeps_the_rows_around_a_cut(saved):
+    header = "FORMAT-1.1\n2021-07-08T06:00:00Z\nBLS900\n0 1\nMain Data\nTime # time # # T3 # 1\n"
+    rows = [f"PT00H10M00S/2021-07-08T06:{n}0:00Z\t{n}.5E-14\n" for n in range(1, 5)]
+    rows[1] = rows[1].replace("4\n", RUN + "\n")
+    file = saved(f"{header}Cn2 # Cn2 # m^(-2/3) # S # 1 # *\n{''.join(rows)}", "cut.mnd")
+    with pytest.warns(InputWarning, match="line 9"):
+        cn2 = io.read_scintillometer(file).columns["cn2"].value
+    np.testing.assert_array_equal(cn2, [1.5e-14, np.nan, 3.5e-14, 4.5e-14])
+
+
+def test_the_first_row_may_be_the_broken_one(saved):
+    file = saved(HEADING + row(1)[:-2] + RUN + "\n" + row(2) + row(3))
+    assert winds_by_line(file)[0] == {3: 2.25, 4: 3.25}
 
 
 def test_a_file_that_was_never_written_is_empty(saved):
