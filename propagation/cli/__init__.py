@@ -86,6 +86,8 @@ def _take_over_process() -> None:
     for number in _ENDING_SIGNALS:
         if signal.getsignal(number) != signal.SIG_IGN:  # as a hang-up is under nohup
             signal.signal(number, _leave)
+    # After a write has failed, netCDF fails again in closing the file, which is no news.
+    sys.unraisablehook = lambda _: None
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     # Every file is closed by then, so a last search for garbage would only delay the exit.
     atexit.register(gc.freeze)

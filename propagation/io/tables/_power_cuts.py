@@ -8,8 +8,9 @@ from propagation._errors import warn
 from propagation.io.tables._problems import listed_lines
 
 NUL = "\x00"
-_BROKEN = "???"
-"""What stands for a broken line. No reader can take it for a value, so each flags or refuses it."""
+_BROKEN = "0..0"
+"""What stands for a broken line. It looks like a row and not a heading, but it is no number or
+time, so each reader flags or refuses it."""
 _LINES_SEARCHED = 5
 _WORDS = re.compile(r"\W*[^\W\d]{2}")
 """The start of a heading or a comment, such as a logger writes when it starts again."""

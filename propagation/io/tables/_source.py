@@ -119,7 +119,7 @@ class Source:
     def text(self) -> str:
         """The decoded content, with a newline for each line ending. A binary file is refused.
 
-        A line that a power cut has broken with NULs is named in a warning, and reads ``???``.
+        A line that a power cut has broken with NULs is named in a warning, and reads ``0..0``.
         """
         text = decoded(self.data, self.name)
         if text.count("\n") > MOST_LINES:

@@ -78,7 +78,7 @@ def test_no_lost_block_changes_a_number():
             with warnings.catch_warnings(action="ignore"):
                 lines = io.Source("mast.txt", damaged.encode()).lines
             untouched = {each for each in rows if f"{each}\n" in damaged}
-            assert untouched <= set(lines) <= {"a b c", "", "???", *rows}
+            assert untouched <= set(lines) <= {"a b c", "", "0..0", *rows}
 
 
 def test_a_profile_with_a_broken_layer_is_refused(saved):
@@ -99,7 +99,9 @@ def test_a_scintillometer_keeps_the_rows_around_a_cut(saved):
 
 def test_the_first_row_may_be_the_broken_one(saved):
     file = saved(HEADING + row(1)[:-2] + RUN + "\n" + row(2) + row(3))
-    assert winds_by_line(file)[0] == {3: 2.25, 4: 3.25}
+    winds, said = winds_by_line(file)
+    assert winds == {3: 2.25, 4: 3.25}
+    assert "line 2: too few values" in said
 
 
 def test_a_file_that_was_never_written_is_empty(saved):
