@@ -31,6 +31,8 @@ def test_the_code_runs(page, run, capsys, saved, registries):
             printed = capsys.readouterr().out
             assert "nan" not in printed
             assert all(line in printed.splitlines() for line in re.findall("^# (.*)", code, re.M))
+        elif kind == "toml" and page.name == "dialects.md":
+            assert dialect_called(saved(code, "block.toml")).general.columns
         elif kind == "toml":
             assert pr.io.read_instrument(saved(code, "block.toml")).indices
 

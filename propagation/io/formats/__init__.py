@@ -18,10 +18,10 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_netcdf_files": ["is_netcdf", "is_zarr"],
         "_netcdf_opening": ["require"],
         "_rasters": ["SAMPLE_GRID", "read_elevation_grid", "read_picture"],
-        "_recognition": ["open_content", "read_format", "stream_content"],
+        "_recognition": ["format_of", "open_content", "read_format", "stream_content"],
         "_saved": ["is_saved_profile", "read_saved", "write_profile"],
         "_soundings": ["from_table", "is_wyoming", "read_soundings"],
-        "_station": ["StationTable", "WEATHER_NAMES"],
+        "_station": ["StationTable", "WEATHER_NAMES", "logging_interval"],
         "_toml": ["Section", "toml_file"],
     },
 )

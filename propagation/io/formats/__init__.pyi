@@ -21,6 +21,7 @@ from ._netcdf_opening import require as require
 from ._rasters import SAMPLE_GRID as SAMPLE_GRID
 from ._rasters import read_elevation_grid as read_elevation_grid
 from ._rasters import read_picture as read_picture
+from ._recognition import format_of as format_of
 from ._recognition import open_content as open_content
 from ._recognition import read_format as read_format
 from ._recognition import stream_content as stream_content
@@ -32,5 +33,6 @@ from ._soundings import is_wyoming as is_wyoming
 from ._soundings import read_soundings as read_soundings
 from ._station import WEATHER_NAMES as WEATHER_NAMES
 from ._station import StationTable as StationTable
+from ._station import logging_interval as logging_interval
 from ._toml import Section as Section
 from ._toml import toml_file as toml_file

@@ -10,7 +10,7 @@ from propagation._registry import Registry
 if TYPE_CHECKING:
     from propagation.io.tables import Source, TableOptions
 
-_CONTENTS = (
+CONTENTS = (
     "weather",
     "profiles",
     "soundings",
@@ -88,7 +88,7 @@ class Format:
     binary: bool = False
 
     def __post_init__(self) -> None:
-        choose("holds", self.holds, _CONTENTS)
+        choose("holds", self.holds, CONTENTS)
         if not isinstance(self.description, str) or not self.description:
             raise InputError("say in one line whose files these are", argument="description")
         for name, function in {"recognises": self.recognises, "read": self.read}.items():
@@ -101,13 +101,20 @@ def _check(name: str, item: object) -> None:
         raise InputError(f"the format {name!r} is {item!r:.60}, and must be an io.Format")
 
 
+DIALECTS = (
+    *("tmy3", "ndbc", "knmi", "surfrad", "fluxnet", "ameriflux", "eddypro", "asos", "isd-lite"),
+    *("lcd", "ghcnh", "open-meteo", "meteostat", "nsrdb", "nasa-power", "dwd"),
+    *("environment-canada", "eso-meteo", "eso-layers", "eso"),
+)
+"""The formats that are each a file of that name in the folder `dialects`."""
+
 # In the order in which they are asked.
 BUILT_IN = {
-    "tmy3": "propagation.io.formats._tmy3:TMY3",
     "epw": "propagation.io.formats._epw:EPW",
-    "ndbc": "propagation.io.formats._ndbc:NDBC",
-    "knmi": "propagation.io.formats._knmi:KNMI",
-    "surfrad": "propagation.io.formats._surfrad:SURFRAD",
+    **{
+        name: f"propagation.io.formats.dialects._shipped:{name.replace('-', '_')}"
+        for name in DIALECTS
+    },
     "saved-profile": "propagation.io.formats._profile_formats:SAVED_PROFILE",
     "ini": "propagation.io.formats._profile_formats:INI",
     "maunakea-profiles": "propagation.io.formats._masspro:MAUNAKEA_PROFILES",

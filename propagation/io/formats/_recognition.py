@@ -7,14 +7,16 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Literal, TypeAlias, overload
 
 from propagation import profiles, studies
-from propagation._errors import Argument, InputError, joined, warn
-from propagation.io.formats._format import BUILT_IN, FORMATS
+from propagation._errors import Argument, InputError, joined, silenced, warn
+from propagation.io.formats import dialects
+from propagation.io.formats._format import BUILT_IN, DIALECTS, FORMATS
 from propagation.io.tables import (
     Source,
     Table,
     TableOptions,
     first_piece,
     open_table,
+    options_for,
     read_table,
     stream_table,
 )
@@ -76,7 +78,7 @@ def open_content(
     if isinstance(file, str | os.PathLike):
         file = Source.open(file)
     if not isinstance(file, Source):
-        return open_table(file, names, options)
+        return _in_dialect(open_table(file, names, options), _listed(holds), names)
     content = read_format(file, holds, names, options)
     return read_table(file, names, options) if content is None else content
 
@@ -88,23 +90,40 @@ def stream_content(
 
     A long file is recognised by its first piece. One that a format claims is then read whole.
     """
-    if isinstance(file, str | os.PathLike) and any(
-        each.holds == holds for each in FORMATS.values()
+    if isinstance(file, str | os.PathLike) and (
+        options_for(os.fspath(file), options).dialect
+        or any(FORMATS[name].holds == holds for name in FORMATS if name not in DIALECTS)
     ):
         lines = first_piece(file)
-        if lines is None or _claimant(Source(os.fspath(file), "\n".join(lines).encode()), [holds]):
+        first = lines and Source(os.fspath(file), "\n".join(lines).encode())
+        if (
+            not first
+            or _given_dialect(first, [holds], options)
+            or _claimant(first, [holds], options)
+        ):
             yield open_content(file, holds, names, options)
             return
     yield from stream_table(file, names, options)
+
+
+def format_of(source: Source, holds: str | tuple[str, ...], options: TableOptions) -> str | None:
+    """The name of the format or dialect in which a file would be read; None for a plain table."""
+    with silenced():
+        dialect = _given_dialect(source, _listed(holds), options)
+        return dialect.name if dialect else _claimant(source, _listed(holds), options)
 
 
 def read_format(
     source: Source, holds: str | tuple[str, ...], names: Collection[str], options: TableOptions
 ) -> "Content | None":
     """As `open_content`, but None where no registered format claims the file."""
-    name = _claimant(source, [holds] if isinstance(holds, str) else holds)
+    if dialect := _given_dialect(source, _listed(holds), options):
+        return dialects.read_dialect(dialect, source, names, options)
+    name = _claimant(source, _listed(holds), options)
     if name is None:
         return None
+    if name in DIALECTS:
+        return dialects.read_dialect(dialects.built_in_dialect(name), source, names, options)
     with _naming_plug_in(name, source, "read"):
         returned = FORMATS[name].read(source, options)
     if isinstance(returned, Table):
@@ -124,7 +143,49 @@ def read_format(
     return finished
 
 
-def _claimant(source: Source, holds: Collection[str]) -> str | None:
+def _listed(holds: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (holds,) if isinstance(holds, str) else holds
+
+
+def _given_dialect(
+    source: Source, holds: Collection[str], options: TableOptions
+) -> "dialects.Dialect | None":
+    """The dialect that the user gave, if it is for this file."""
+    options = options_for(source.name, options)
+    if options.dialect is None:
+        return None
+    dialect = dialects.dialect_called(options.dialect)
+    fits = dialect.could_read(source, options.sheet)
+    return dialect if _applies(dialect, fits, source.name, holds) else None
+
+
+def _applies(dialect: "dialects.Dialect", fits: bool, file: str, holds: Collection[str]) -> bool:
+    """A command hands its dialect to all of its files, so only one that must be meant is refused."""
+    if fits and dialect.holds in holds:
+        return True
+    given = Argument("dialect", dialect.name)
+    if dialect.holds not in holds:
+        warn(f"{file}: ", given, f" is not used here, since it is for files of {dialect.holds}")
+    elif len(holds) > 1:
+        warn(f"{file}: ", given, " is not used here, since none of its headings is there")
+    else:
+        raise InputError(f"{file}: it has none of the headings that ", given, " looks for")
+    return False
+
+
+def _in_dialect(table: Table, holds: Collection[str], names: Collection[str]) -> Table:
+    """A table from memory, as the user's dialect reads it, or one that knows it by its headings."""
+    if table.options.dialect is not None:
+        dialect = dialects.dialect_called(table.options.dialect)
+        if _applies(dialect, dialect.uses(table.texts) > 0, table.file, holds):
+            return dialects.interpreted(dialect, table, names)
+    for dialect in map(dialects.built_in_dialect, DIALECTS):
+        if dialect.holds in holds and dialect.recognises_headings(table.texts):
+            return dialects.interpreted(dialect, table, names)
+    return table
+
+
+def _claimant(source: Source, holds: Collection[str], options: TableOptions) -> str | None:
     """The name of the format that is to read a file, if any claims it."""
     plain_text = source.is_text and source.container is None
     candidates = [
@@ -132,21 +193,24 @@ def _claimant(source: Source, holds: Collection[str]) -> str | None:
         for name, each in FORMATS.items()
         if each.holds in holds and (plain_text or each.binary)
     ]
-    added = [name for name in candidates if name not in BUILT_IN and _claims(name, source)]
+    added = [name for name in candidates if name not in BUILT_IN and _claims(name, source, options)]
     if len(added) > 1:
         raise InputError(
             f"{source.name}: the formats {' and '.join(map(repr, added))} each claim it; "
             "remove one, or make it more particular"
         )
     built_in = next(
-        (name for name in candidates if name in BUILT_IN and _claims(name, source)), None
+        (name for name in candidates if name in BUILT_IN and _claims(name, source, options)), None
     )
     if added and built_in:
         warn(f"{source.name}: the added format {added[0]!r} reads it, in place of {built_in!r}")
     return added[0] if added else built_in
 
 
-def _claims(name: str, source: Source) -> bool:
+def _claims(name: str, source: Source, options: TableOptions) -> bool:
+    if name in DIALECTS:
+        sheet = options_for(source.name, options).sheet
+        return dialects.built_in_dialect(name).recognises(source, sheet)
     with _naming_plug_in(name, source, "recognise"):
         return bool(FORMATS[name].recognises(source))
 

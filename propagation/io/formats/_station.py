@@ -1,153 +1,99 @@
-"""What the weather services' formats share: a header that gives a layout, and rows that follow it."""
+"""A table of weather whose format says more of it than a plain table could."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Self
 
-import astropy.units as u
+import numpy as np
 
-from propagation._errors import Argument, InputError, warn
-from propagation.io.formats._format import Format
-from propagation.io.tables import Source, Table, TableOptions, split_lines
+from propagation._errors import warn
+from propagation._times import Times
+from propagation.io.tables import TIME_NAMES, Table
 from propagation.studies import Site
 from propagation.studies.records import VARIABLES
+from propagation.units import Array, Quantity
 
 WEATHER_NAMES = ("time", "date", "cn2", *VARIABLES)
 """The columns that are looked for in a table of weather."""
 
 HOUR = 3600
 """Seconds."""
-STANDARD_WIND_HEIGHT = 10
-"""Metres."""
-_HEADER_LINES = 120
-_CELLS_FOR_A_TIME = 6
-"""Every format has its time within this many cells."""
+_LONGEST_LOGGING_INTERVAL = HOUR
+"""Rows that are further apart may be a selection."""
 
 
 class StationTable(Table):
-    """A table of weather whose format also says where and how it was measured."""
+    """A table whose format also says where and how it was measured."""
 
-    site: Site
-    averaging: float
-    """Each row is a mean over this many seconds before its time."""
-
-
-class Field(NamedTuple):
-    """Where a variable is in a row, and how to read it."""
-
-    position: int
-    unit: str
-    missing: tuple[float, ...] = ()
-    """The values that mark a gap."""
-    to_unit: Callable[[float], float] | None = None
-    """Turns the file's number into one in `unit`."""
-    has_quality_code: bool = False
-    """Whether the next cell is a quality code, which is 0 for a good value."""
-
-    def read(self, row: Sequence[str]) -> float | str:
-        """The number; empty text for a gap; or the cell itself, for the table to find fault with."""
-        cell = row[self.position]
-        try:
-            value = float(cell)
-        except ValueError:
-            return cell
-        if value in self.missing or (self.has_quality_code and row[self.position + 1] != "0"):
-            return ""
-        return self.to_unit(value) if self.to_unit else value
-
-
-@dataclass(frozen=True, kw_only=True)
-class Layout:
-    """What a header says of the rows under it."""
-
-    header_lines: int
-    delimiter: str
-    width: int
-    """The number of cells in a whole row."""
-    fields: Mapping[str, Field]
-    time: Callable[[Sequence[str]], str]
-    """Gives a row's time as text: ISO 8601, or with the month first."""
-    zone: str = "UTC"
+    site: Site = Site()
     averaging: float = 0.0
-    """Each row is a mean over this many seconds before its time."""
-    site: Site = field(default_factory=Site)
+    """Each row is a mean over this many seconds."""
+    stamp: str = "end"
+    """Where in that period its time lies, as for a `Weather`."""
+    known_times: Times | None = None
+    """The rows' times, if the format has had to read them itself."""
+    usual_heights: Mapping[str, float] = {}
+    """For a column that is there at several heights, the one to take unless another is asked for."""
+    carries: bool = True
+    """Whether the columns that no one asks for are carried along."""
+    gaps: Sequence[float] = ()
+    """The numbers that mark a gap in any column."""
+    consulted: Mapping[int, str] = {}
+    """What the format has taken from other columns than those it named, by their positions."""
+
+    @classmethod
+    def of(cls, table: Table) -> Self:
+        """A table that has been read, for a format to say more of. Only the new one may be used."""
+        station = cls.__new__(cls)
+        vars(station).update(vars(table))
+        return station
+
+    def consult(self, position: int, meaning: str) -> None:
+        """Count a column as used, such as one that gives the place. It is still carried along."""
+        self.consulted = {**self.consulted, position: meaning}
+
+    @property
+    def meanings(self) -> dict[int, str]:
+        """As in any table, with the columns that the format has consulted."""
+        return {**self.consulted, **super().meanings}
+
+    def times(self) -> Times:
+        """As the format has read them, or else as in any table."""
+        return super().times() if self.known_times is None else self.known_times
+
+    def prefer(self, name: str, height: float | None, alone: bool = False) -> None:
+        """As in any table, but the usual height stands in for one that is not there."""
+        if name in self.usual_heights and self.has_rivals(name):
+            usual = self.usual_heights[name]
+            heights = [each.height or 0.0 for each in self.headings if each.name == name]
+            if height is None:
+                height = usual
+            elif not np.isclose(heights, height).any():
+                warn(
+                    f"{self.file}: it has no {name} at {height:g} m, so that at {usual:g} m is used"
+                )
+                height = usual
+        super().prefer(name, height, alone)
+
+    def others(self) -> dict[str, Array | Quantity]:
+        """As in any table, but without the parts of the time; or none, if it carries none."""
+        if not self.carries:
+            return {}
+        of_time = {self.texts[index] for index, name in self.meanings.items() if name in TIME_NAMES}
+        carried = {name: each for name, each in super().others().items() if name not in of_time}
+        for name, column in carried.items():
+            if column.dtype.kind == "f":
+                carried[name] = np.where(np.isin(np.asarray(column), self.gaps), np.nan, column)
+        return carried
 
 
-def station_format(
-    title: str,
-    description: str,
-    recognises: Callable[[list[str]], object],
-    layout_of: Callable[[list[str]], Layout],
-) -> Format:
-    """The format of a weather service, from two functions of a file's first lines.
-
-    `layout_of` need not check the header: whatever it fails on is reported as damage.
-    """
-
-    def read(source: Source, options: TableOptions) -> StationTable:
-        try:
-            layout = layout_of(source.lines[:_HEADER_LINES])
-        except (IndexError, KeyError, ValueError) as error:
-            raise InputError(f"{source.name}: its {title} header is damaged ({error})") from None
-        table = _table(source, layout, options)
-        if options.timezone:
-            unused = Argument("timezone")
-            warn(f"{source.name}: the format fixes its own zone, so ", unused, " is not used")
-        return table
-
-    return Format(
-        holds="weather",
-        description=description,
-        recognises=lambda source: recognises(source.lines[:_HEADER_LINES]),
-        read=read,
-    )
+def logging_interval(times: Times) -> float:
+    """The seconds from one row to the next, as the period of a logger's means; 0 if that is unclear."""
+    seconds = np.unique(times.seconds[~times.missing])
+    step = float(np.median(np.diff(seconds))) if seconds.size > 1 else 0.0
+    return step if step <= _LONGEST_LOGGING_INTERVAL else 0.0
 
 
-def _table(source: Source, layout: Layout, options: TableOptions) -> StationTable:
-    body = enumerate(source.lines[layout.header_lines :], layout.header_lines + 1)
-    numbers = [number for number, line in body if line.strip(" \t,") and not line.startswith("#")]
-    lines = [source.lines[number - 1] for number in numbers]
-    fields = layout.fields.values()
-    rows: list[list[float | str]] = []
-    surplus = []
-    for cells in split_lines(lines, layout.delimiter, layout.width):
-        while len(cells) > layout.width and not cells[-1].strip():
-            cells.pop()
-        time = layout.time(cells) if len(cells) >= _CELLS_FOR_A_TIME else ""
-        if len(cells) == layout.width:
-            rows.append([time, *[each.read(cells) for each in fields]])
-        else:
-            rows.append([time, *[""] * len(fields)])
-        surplus.append(len(cells) - layout.width)
-    headings = ["time", *(f"{name} [{each.unit}]" for name, each in layout.fields.items())]
-    options = replace(options, timezone=layout.zone, date_order="mdy")
-    table = StationTable.from_rows(source.name, headings, rows, numbers, WEATHER_NAMES, options)
-    table.mark_broken(surplus)
-    table.site, table.averaging = layout.site, layout.averaging
-    return table
-
-
-def iso_time(year: str, month: str, day: str, hour: str, minute: str = "0") -> str:
-    """ISO 8601 text from the cells of a time."""
-    month, day, hour, minute = (cell.strip().zfill(2) for cell in (month, day, hour, minute))
-    return f"{year.strip()}-{month}-{day}T{hour}:{minute}"
-
-
-def zone_of(hours: str) -> str:
+def zone_of(hours: float) -> str:
     """An offset such as "-03:30", from the hours by which a zone is ahead of UTC."""
-    sign = "-" if float(hours) < 0 else "+"
-    whole_hours, minutes = divmod(round(abs(float(hours)) * 60), 60)
-    return f"{sign}{whole_hours:02}:{minutes:02}"
-
-
-def station_site(
-    *, latitude: str, longitude: str, elevation: str, temperature_height: float = 2
-) -> Site:
-    """A site from a header's degrees and metres, with its wind at the standard height."""
-    return Site(
-        latitude=float(latitude) * u.deg,
-        longitude=float(longitude) * u.deg,
-        elevation=float(elevation),
-        wind_height=STANDARD_WIND_HEIGHT,
-        temperature_height=temperature_height,
-    )
+    whole_hours, minutes = divmod(round(abs(hours) * 60), 60)
+    return f"{'-' if hours < 0 else '+'}{whole_hours:02}:{minutes:02}"

@@ -9,7 +9,7 @@ import numpy as np
 from propagation._checks import single
 from propagation._errors import Argument, InputError, warn
 from propagation._times import Times
-from propagation.io.formats import WEATHER_NAMES, StationTable, open_content
+from propagation.io.formats import WEATHER_NAMES, StationTable, logging_interval, open_content
 from propagation.io.tables import File, Table, TableOptions, squeeze
 from propagation.studies import Site, Weather
 from propagation.studies.records import (
@@ -19,7 +19,7 @@ from propagation.studies.records import (
     site_values,
     with_stored_facts,
 )
-from propagation.units import Array, Quantity, QuantityLike, kinds
+from propagation.units import Quantity, QuantityLike, kinds
 
 _HEIGHT_OF_SENSOR = {
     "wind_speed": "wind_height",
@@ -32,8 +32,6 @@ _SPARE = (*ENERGY_VARIABLES, "visibility")
 _WET_BULB_ERROR = 0.5
 """Kelvin. A wet bulb is never warmer than the air by more than this, but for a rare bad reading."""
 _RARELY = 0.01
-_LONGEST_LOGGING_INTERVAL = 3600
-"""Seconds. Rows that are further apart may be a selection."""
 
 
 def read_weather(
@@ -45,8 +43,8 @@ def read_weather(
     ----------
     file : str, path, DataFrame, astropy table or dict
         A plain table (text, TOA5, a workbook, ECSV or FITS), or a file in any of `FORMATS` that
-        holds weather: TMY3, EPW, NDBC, KNMI hourly, SURFRAD, or one that you have added. It may be
-        gzipped, and "-" is standard input.
+        holds weather: those of the common weather services and flux networks, or one that you have
+        added. It may be gzipped, and "-" is standard input.
     site : Site, optional
         What it gives overrides the file, whose headings may give heights too, as in `Spd_10m`.
     cn2_height : quantity-like [m], optional
@@ -87,16 +85,15 @@ def _from_table(table: Table, site: Site, cn2_height: QuantityLike) -> Weather:
             "where it has no measured ones, they are taken as measured"
         )
     time = table.times() if table.has_times else None
-    averaging = table.period
     if time is not None:
-        moments = _distinct_seconds(time, table.file)
-        has_means = any(each.name and each.label.endswith("_Avg") for each in table.headings)
-        if has_means and not averaging:
-            averaging = _logging_interval(moments)
+        _note_repeated_times(time, table.file)
     stated_site, carried = Site(**heights), table.others()
     if isinstance(table, StationTable):
-        stated_site, averaging = stated_site.filled_from(table.site), table.averaging
+        stated_site = stated_site.filled_from(table.site)
+        averaging, stamp = table.averaging, table.stamp
         carried = {name: each for name, each in carried.items() if name not in columns}
+    else:
+        averaging, stamp = table.period or _period_of_means(table, time), Weather.stamp
     return Weather(
         columns,
         time=time,
@@ -104,6 +101,7 @@ def _from_table(table: Table, site: Site, cn2_height: QuantityLike) -> Weather:
         averaging=averaging,
         flag=table.report(),
         carried=carried,
+        stamp=stamp,
     )
 
 
@@ -124,19 +122,16 @@ def _columns(table: Table, cn2_height: QuantityLike) -> dict[str, Quantity]:
     return columns
 
 
-def _distinct_seconds(time: Times, file: str) -> Array:
-    """The times in order, each once, with a warning if any is repeated."""
+def _note_repeated_times(time: Times, file: str) -> None:
     seconds = time.seconds[~time.missing]
-    distinct = np.unique(seconds)
-    if distinct.size < seconds.size:
+    if np.unique(seconds).size < seconds.size:
         warn(f"{file}: some times appear more than once; every row is kept")
-    return distinct
 
 
-def _logging_interval(seconds: Array) -> float:
-    """The period of a Campbell logger's `_Avg`, which it stamps at the end; 0 if that is unclear."""
-    step = float(np.median(np.diff(seconds))) if seconds.size > 1 else 0.0
-    return step if step <= _LONGEST_LOGGING_INTERVAL else 0.0
+def _period_of_means(table: Table, time: Times | None) -> float:
+    """That of a Campbell logger's `_Avg`, which it stamps at the end; 0 for any other table."""
+    has_means = any(each.name and each.label.endswith("_Avg") for each in table.headings)
+    return logging_interval(time) if has_means and time is not None else 0.0
 
 
 def sensor_heights(table: Table, wanted: Mapping[str, float]) -> dict[str, float]:
@@ -150,6 +145,7 @@ def sensor_heights(table: Table, wanted: Mapping[str, float]) -> dict[str, float
         in_file = name in table and name not in table.options.constants
         if in_file and (height := table.heading(name).height):
             heights[sensor] = height
+    table.prefer("wind_direction", heights.get("wind_height"))
     return heights
 
 
@@ -175,6 +171,8 @@ def doubt_wet_bulb(table: Table) -> None:
 
 def note_spellings(table: Table) -> None:
     """Tell the user which headings were taken for weather under another spelling."""
+    if isinstance(table, StationTable):
+        return  # its format says what each column is, so nothing has been guessed
     readings = []
     for text, heading in zip(table.texts, table.headings, strict=True):
         name = heading.name or ""

@@ -8,8 +8,8 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_frames": ["read_astropy"],
         "_headings": ["is_unit"],
         "_hints": ["Hints"],
-        "_known": ["TIME_NAMES"],
-        "_numbers": ["parse_numbers"],
+        "_known": ["COLUMN_NAMES", "TIME_NAMES"],
+        "_numbers": ["is_gap", "parse_numbers"],
         "_options": ["TableOptions", "names_file", "options_for"],
         "_output": ["check_writable", "replacing", "table_suffix", "write_table"],
         "_packing": [
@@ -27,5 +27,6 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_splitting": ["split_lines"],
         "_table": ["Table"],
         "_words": ["squeeze"],
+        "_zones": ["parse_zone"],
     },
 )

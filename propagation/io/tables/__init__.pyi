@@ -1,7 +1,9 @@
 from ._frames import read_astropy as read_astropy
 from ._headings import is_unit as is_unit
 from ._hints import Hints as Hints
+from ._known import COLUMN_NAMES as COLUMN_NAMES
 from ._known import TIME_NAMES as TIME_NAMES
+from ._numbers import is_gap as is_gap
 from ._numbers import parse_numbers as parse_numbers
 from ._options import TableOptions as TableOptions
 from ._options import names_file as names_file
@@ -30,3 +32,4 @@ from ._source import library_read as library_read
 from ._splitting import split_lines as split_lines
 from ._table import Table as Table
 from ._words import squeeze as squeeze
+from ._zones import parse_zone as parse_zone

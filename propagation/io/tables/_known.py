@@ -187,6 +187,9 @@ COLUMNS = {
 }
 _INDEX = Column(kinds.number.but(low=-math.inf), usual=(-0.9, 9))
 
+COLUMN_NAMES = tuple(COLUMNS)
+"""The name of every column that some reader looks for, but for an instrument's own indices."""
+
 
 def column_named(name: str) -> Column:
     """Any other name is that of a scintillation index, which each instrument chooses."""

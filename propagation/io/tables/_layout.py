@@ -76,7 +76,7 @@ def _starts_values(below: Sequence[Sequence[Any]], texts: list[str]) -> bool:
 
 
 def _is_whole(named: set[str], sought: Sought) -> bool:
-    return len(named) > 1 and not sought.hints.expected
+    return len(named) > 1 and all(f"[{each}]" in named for each in sought.hints.expected)
 
 
 def is_as_wide(headings: Sequence[str], row: Sequence[Any]) -> bool:

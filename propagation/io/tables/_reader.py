@@ -45,14 +45,21 @@ def read_table(
     return from_text(source, names, options, hints)
 
 
-def opening_lines(source: Source, options: TableOptions | None = None) -> list[str]:
-    """The first lines of text, or of each sheet of a workbook with commas between their cells."""
+def opening_lines(
+    source: Source, options: TableOptions | None = None, count: int | None = _OPENING_LINES
+) -> list[str]:
+    """The first lines of text, or of each sheet of a workbook as CSV. A `count` of None is all."""
     if source.container == "xlsx":
         from propagation.io.tables._workbook import sheets_in
 
         sheets = sheets_in(source, options or TableOptions()).values()
-        return [",".join(map(str, row)) for rows in sheets for row in rows[:_OPENING_LINES]]
-    return source.lines[:_OPENING_LINES] if source.is_text and not source.container else []
+        return [",".join(map(_as_in_csv, row)) for rows in sheets for row in rows[:count]]
+    return source.lines[:count] if source.is_text and not source.container else []
+
+
+def _as_in_csv(cell: object) -> str:
+    text = str(cell).replace("\n", " ")
+    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;|\t"') else text
 
 
 def stream_table(data: Any, names: Collection[str], options: TableOptions) -> Iterator[Table]:
