@@ -10,6 +10,7 @@ import pytest
 
 import propagation as pr
 from propagation.cli import _COMMANDS, _parser
+from propagation.io.formats.dialects import dialect_called
 
 pytestmark = pytest.mark.filterwarnings("ignore::propagation.InputWarning")
 ROOT = Path(__file__).parents[1]
