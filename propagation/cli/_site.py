@@ -94,9 +94,15 @@ def _check_outputs(options: Namespace, files: list[str], as_map: bool) -> None:
 
 def _grid(options: Namespace, grids: list[str]) -> "Grid":
     from propagation import io
+    from propagation.io.tables import options_for
 
     arguments.note_unused(options, "by a grid", "set", "timezone")
-    return io.read_grid(grids, columns=reading.table_options_from(options)["columns"])
+    given = io.TableOptions(**reading.table_options_from(options))
+    # A variable is taken from whichever files have it, so those named for each file are pooled.
+    columns: dict[str, str] = {}
+    for file in grids:
+        columns.update(options_for(file, given).columns)
+    return io.read_grid(grids, columns=columns)
 
 
 def _grid_column(options: Namespace, grids: list[str]) -> "ProfileSeries":

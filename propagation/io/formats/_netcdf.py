@@ -76,7 +76,8 @@ def read_grid(
 
 def _grid(files: list[list[Part]], columns: Mapping[str, str], label: str) -> Grid:
     choices = choices_from(columns, [part.dataset for parts in files for part in parts], label)
-    variables = [variable for parts in files for variable in _variables(parts, choices)]
+    by_file = [_variables(parts, choices, has_company=len(files) > 1) for parts in files]
+    variables = [variable for each in by_file for variable in each]
     _check_variables(variables, files, choices, label)
     variables.sort(key=lambda variable: (*ALOFT, *AT_GROUND).index(variable.name))
     dataset = combined(variables, from_one_file=len(files) == 1)
@@ -88,8 +89,17 @@ def _grid(files: list[list[Part]], columns: Mapping[str, str], label: str) -> Gr
         return make_grid(dataset, place_names(dataset))
 
 
-def _variables(parts: list[Part], choices: Mapping[str, Choice]) -> "list[xarray.DataArray]":
-    """Those of one file that matter. It must have some."""
+def _variables(
+    parts: list[Part], choices: Mapping[str, Choice], *, has_company: bool
+) -> "list[xarray.DataArray]":
+    """Those of one file that matter. It must have some, unless it is of the ground and not alone."""
+    # Another file may be the one that calls a variable otherwise.
+    own_names = {name for part in parts for name in part.dataset.variables}
+    choices = {
+        name: choice
+        for name, choice in choices.items()
+        if name not in ALOFT or choice.variable in own_names
+    }
     variables, has_means = [], False
     for label, given in parts:
         with reading(label):
@@ -98,7 +108,9 @@ def _variables(parts: list[Part], choices: Mapping[str, Choice]) -> "list[xarray
         for name, own in find_variables(dataset, choices).items():
             variables.append(standardised(dataset[own], name, choices, label, levels))
             has_means |= name == "east" and is_stated_mean(dataset[own])
-    if not variables:
+    if not variables and not _has_levels([parts], choices) and has_company:
+        warn(f"{parts[0].label}: it has nothing that a grid needs, and is not used")
+    elif not variables:
         raise InputError(
             f"{parts[0].label}: there is no temperature or wind on pressure levels among "
             f"{_all_names([parts])}; name each, as in ",

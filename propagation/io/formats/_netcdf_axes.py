@@ -9,12 +9,13 @@ import numpy as np
 from propagation._errors import InputError
 from propagation._spelling import parse_unit
 from propagation.io.formats._netcdf_names import Choice, is_named
-from propagation.studies.aloft import LEVEL, holds_dates
+from propagation.studies.aloft import LEVEL, Labelled, holds_dates
 
 if TYPE_CHECKING:
     import xarray
 
-_VERSION = "expver"
+VERSION = "expver"
+"""The axis along which ERA5 and ERA5T lie."""
 _PLACE = ("latitude", "longitude")
 _PLACE_UNITS = {
     "latitude": ("degree_north", "degree_n"),
@@ -115,17 +116,16 @@ def is_level(coordinate: "xarray.DataArray") -> bool:
     return is_pressure or is_named(coordinate, LEVEL)
 
 
-def one_version(variable: "xarray.DataArray") -> "xarray.DataArray":
+def one_version(variable: Labelled) -> Labelled:
     """ERA5 where there is any, and else the preliminary ERA5T, which has the greater `expver`."""
-    if _VERSION not in variable.dims:
-        return variable.drop_vars(_VERSION, errors="ignore")
+    if VERSION not in variable.dims:
+        return variable.drop_vars(VERSION, errors="ignore")
     merged, *later = (
-        variable.isel({_VERSION: index}, drop=True)
-        for index in np.argsort(variable[_VERSION].values)
+        variable.isel({VERSION: index}, drop=True) for index in np.argsort(variable[VERSION].values)
     )
     for version in later:
         merged = merged.fillna(version)
-    return merged.assign_attrs(variable.attrs)
+    return merged
 
 
 def _unit_text(variable: "xarray.DataArray | xarray.Variable") -> str:

@@ -26,8 +26,8 @@ _NAMES = {
     LEVEL: "level lev plev pressure_level isobaricinhpa isobaric pressure air_pressure levelist "
     "plevel lv_isbl",
     "time": "time valid_time date",
-    "start": "forecast_reference_time reftime init_time initial_time",
-    "lead": "step forecast_period lead_time leadtime prediction_timedelta",
+    "start": "forecast_reference_time reftime init_time initial_time base_time",
+    "lead": "step forecast_period lead_time leadtime prediction_timedelta time_offset",
     "member": "number realization member ens ensemble ensemble_member",
     "latitude": "lat latitude xlat nav_lat gridlat",
     "longitude": "lon longitude xlong nav_lon gridlon",

@@ -69,8 +69,8 @@ def reading(label: str, what: str = "file") -> Iterator[None]:
     except Exception as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(
-            f"{label}: the {what} is damaged or cut short ({cause!s:.100}); "
-            "copy or download it again"
+            f"{label}: the {what} cannot be read ({cause!s:.100}); "
+            "if it is damaged or cut short, copy or download it again"
         ) from None
 
 

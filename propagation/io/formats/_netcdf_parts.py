@@ -36,6 +36,7 @@ def combined(variables: "list[xarray.DataArray]", *, from_one_file: bool) -> "xa
     parts = _on_common_axes([variable.to_dataset() for variable in variables])
     wholes = {name: _whole_variable(parts, name) for name in (*ALOFT, *AT_GROUND)}
     wholes = _on_common_levels(wholes)
+    wholes["surface_pressure"] = _at_times_of(wholes["temperature"], wholes["surface_pressure"])
     if from_one_file:
         wholes = _at_common_times(wholes)
     try:
@@ -117,6 +118,14 @@ def _on_common_levels(wholes: "dict[str, xarray.Dataset]") -> "dict[str, xarray.
         wholes[name] = wholes[name].isel({LEVEL: positions})
     pressure = wholes[next(iter(levels))][LEVEL].values
     return wholes | {name: wholes[name].assign_coords({LEVEL: pressure}) for name in levels}
+
+
+def _at_times_of(aloft: "xarray.Dataset", ground: "xarray.Dataset") -> "xarray.Dataset":
+    """The ground is often there every hour, and the levels only every few."""
+    axis = axis_named(aloft, "time")
+    if axis in ground.indexes and np.isin(aloft[axis], ground[axis]).all():
+        return ground.sel({axis: aloft[axis].values})
+    return ground
 
 
 def _at_common_times(wholes: "dict[str, xarray.Dataset]") -> "dict[str, xarray.Dataset]":

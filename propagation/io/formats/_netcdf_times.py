@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from propagation.io.formats._netcdf_names import is_named
-from propagation.studies.aloft import VALID_TIME, holds_dates
+from propagation.studies.aloft import VALID_TIME, Labelled, holds_dates
 from propagation.units import Array
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ def seconds_in(unit: str) -> int | None:
     return _SECONDS_IN.get(word) or _SECONDS_IN.get(word.removesuffix("s"))
 
 
-def with_valid_time(variable: "xarray.DataArray", chosen: str | None) -> "xarray.DataArray":
+def with_valid_time(variable: Labelled, chosen: str | None) -> Labelled:
     """The variable with the coordinate `VALID_TIME`, wherever its times could be mistaken.
 
     `chosen` is the coordinate that the user named as the time.
@@ -95,7 +95,7 @@ def with_valid_time(variable: "xarray.DataArray", chosen: str | None) -> "xarray
     return variable.assign_coords({VALID_TIME: (time.dims, time.values)})
 
 
-def forecast_start(variable: "xarray.DataArray") -> "xarray.DataArray | None":
+def forecast_start(variable: "xarray.DataArray | xarray.Dataset") -> "xarray.DataArray | None":
     """When the forecast of each value was started, if it is a forecast's."""
     dates = [each for each in variable.coords.values() if holds_dates(each)]
     start = next((each for each in dates if is_named(each, "start")), None)
@@ -106,7 +106,7 @@ def forecast_start(variable: "xarray.DataArray") -> "xarray.DataArray | None":
     return beside_step[0] if beside_step and lead.name != "forecast_period" else None
 
 
-def _valid_time(variable: "xarray.DataArray") -> "xarray.DataArray | None":
+def _valid_time(variable: "xarray.DataArray | xarray.Dataset") -> "xarray.DataArray | None":
     """A coordinate, or the unnamed sum of two."""
     coordinates = list(variable.coords.values())
     if VALID_TIME in variable.coords and holds_dates(variable[VALID_TIME]):
@@ -123,7 +123,7 @@ def _valid_time(variable: "xarray.DataArray") -> "xarray.DataArray | None":
     return next((each for each in coordinates if is_named(each, "time")), None)
 
 
-def _lead(variable: "xarray.DataArray") -> "xarray.DataArray | None":
+def _lead(variable: "xarray.DataArray | xarray.Dataset") -> "xarray.DataArray | None":
     steps = [each for each in variable.coords.values() if each.dtype.kind == "m"]
     return max(steps, key=lambda each: is_named(each, "lead")) if steps else None
 

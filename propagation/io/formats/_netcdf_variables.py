@@ -16,7 +16,7 @@ from propagation.io.formats._netcdf_names import Choice, rank_of, remedy_for
 from propagation.io.formats._netcdf_opening import reading
 from propagation.io.formats._netcdf_times import with_valid_time
 from propagation.studies.aloft import ALOFT, AT_GROUND, LEVEL
-from propagation.units import kinds
+from propagation.units import Array, kinds
 
 if TYPE_CHECKING:
     import xarray
@@ -94,15 +94,21 @@ def standardised(
     variable = _in_si(variable, name, choices, label).rename(name)
     if level is None:
         return variable
-    pressure = _in_si(variable[level].astype(float), LEVEL, choices, label).values
+    pressure = pressures(variable[level], choices, label)
+    return variable.assign_coords({level: pressure}).rename({level: LEVEL})
+
+
+def pressures(axis: "xarray.DataArray", choices: Mapping[str, Choice], label: str) -> Array:
+    """An axis of levels in Pa. One that does not hold pressures is refused."""
+    pressure = _in_si(axis.astype(float), LEVEL, choices, label).values
     low, high = _LOWEST_LEVEL_RANGE
-    is_hybrid = "hybrid" in str(variable[level].attrs.get("standard_name"))
+    is_hybrid = "hybrid" in str(axis.attrs.get("standard_name"))
     is_one_of_several = pressure.size == 1 and pressure[0] < high
     if is_hybrid or pressure.min() <= 0 or not (is_one_of_several or low < pressure.max() < high):
         raise InputError(
-            f"{label}: {level!r} does not hold pressures; model levels are not supported"
+            f"{label}: {axis.name!r} does not hold pressures; model levels are not supported"
         )
-    return variable.assign_coords({level: pressure}).rename({level: LEVEL})
+    return pressure
 
 
 def count_levels(dataset: "xarray.Dataset", choices: Mapping[str, Choice]) -> int:

@@ -1,5 +1,6 @@
 """A file of soundings, or a grid, as the free atmosphere above a weather record."""
 
+import os
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ from propagation.io.formats import (
     open_content,
     read_grid,
 )
-from propagation.io.tables import File, Table, TableOptions, is_file
+from propagation.io.tables import File, Table, TableOptions, is_file, options_for
 from propagation.studies import Aloft, SoundingModel
 
 
@@ -34,7 +35,8 @@ def read_aloft(file: File | Any, model: SoundingModel | str | None = None, **opt
         The soundings or the grid, with the model.
     """
     if is_file(file) and is_netcdf(file):
-        return Aloft(read_grid(file, columns=TableOptions(**options).columns), model)
+        columns = options_for(os.fspath(file), TableOptions(**options)).columns
+        return Aloft(read_grid(file, columns=columns), model)
     content = open_content(file, "soundings", SOUNDING_NAMES, TableOptions(**options))
     if not isinstance(content, Table):
         return Aloft(content, model)

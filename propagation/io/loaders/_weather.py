@@ -9,7 +9,7 @@ import numpy as np
 from propagation._checks import single
 from propagation._errors import Argument, InputError, warn
 from propagation._times import Times
-from propagation.io.formats import WEATHER_NAMES, StationTable, logging_interval, open_content
+from propagation.io.formats import StationTable, logging_interval, open_weather
 from propagation.io.tables import File, Table, TableOptions, squeeze
 from propagation.studies import Site, Weather
 from propagation.studies.records import (
@@ -46,7 +46,8 @@ def read_weather(
         holds weather: those of the common weather services and flux networks, or one that you have
         added. It may be gzipped, and "-" is standard input.
     site : Site, optional
-        What it gives overrides the file, whose headings may give heights too, as in `Spd_10m`.
+        What it gives overrides the file, whose headings may give heights too, as in `Spd_10m`. Of a
+        weather model's grid, in netCDF, GRIB or Zarr, the point nearest to its place is read.
     cn2_height : quantity-like [m], optional
         A measured Cn² whose heading gives another height is then only carried along. Without
         it, so are all of them if there are several.
@@ -66,8 +67,8 @@ def read_weather(
     >>> print(weather.columns["wind_speed"][0], weather.columns["measured_cn2"][0])
     0.7 m / s 5.7e-14 1 / m(2/3)
     """
-    content = open_content(file, "weather", WEATHER_NAMES, TableOptions(**options))
     site = site or Site()
+    content = open_weather(file, site, TableOptions(**options))
     if isinstance(content, Table):
         weather = _from_table(content, site, cn2_height)
         return with_stored_facts(weather, file) if is_frame(file) else weather

@@ -6,9 +6,10 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
         "_frames": ["read_astropy"],
-        "_headings": ["is_unit"],
+        "_headings": ["is_unit", "read_heading"],
         "_hints": ["Hints"],
         "_known": ["COLUMN_NAMES", "TIME_NAMES"],
+        "_limits": ["MOST_BYTES"],
         "_numbers": ["is_gap", "parse_numbers"],
         "_options": ["TableOptions", "names_file", "options_for"],
         "_output": ["check_writable", "replacing", "table_suffix", "write_table"],

@@ -1,8 +1,10 @@
 from ._frames import read_astropy as read_astropy
 from ._headings import is_unit as is_unit
+from ._headings import read_heading as read_heading
 from ._hints import Hints as Hints
 from ._known import COLUMN_NAMES as COLUMN_NAMES
 from ._known import TIME_NAMES as TIME_NAMES
+from ._limits import MOST_BYTES as MOST_BYTES
 from ._numbers import is_gap as is_gap
 from ._numbers import parse_numbers as parse_numbers
 from ._options import TableOptions as TableOptions

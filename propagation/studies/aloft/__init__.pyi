@@ -10,6 +10,7 @@ from ._grid_place import nearest_point as nearest_point
 from ._grid_summary import GridSummary as GridSummary
 from ._grid_summary import GridWork as GridWork
 from ._grid_times import VALID_TIME as VALID_TIME
+from ._grid_times import Labelled as Labelled
 from ._grid_times import along_time as along_time
 from ._grid_times import holds_dates as holds_dates
 from ._grid_times import real_dates as real_dates

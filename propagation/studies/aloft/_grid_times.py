@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 VALID_TIME = "valid_time"
 """The coordinate that gives a grid's times, whatever other dates it has."""
 
-_Arrays = TypeVar("_Arrays", "xarray.Dataset", "xarray.DataArray")
+Labelled = TypeVar("Labelled", "xarray.Dataset", "xarray.DataArray")
+"""A dataset, or one variable with its coordinates."""
 _ROW = "_row"
 
 
@@ -35,7 +36,7 @@ def time_coordinate(arrays: "xarray.Dataset | xarray.DataArray") -> "xarray.Data
     )
 
 
-def along_time(arrays: _Arrays) -> _Arrays:
+def along_time(arrays: Labelled) -> Labelled:
     """The same values along the one axis `VALID_TIME`. They must have a `time_coordinate`.
 
     Where forecasts from several starts hold at one time, the latest start is kept.

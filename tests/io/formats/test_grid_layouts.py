@@ -194,6 +194,15 @@ def test_other_services_names(names):
     check(data.rename(dict(zip(ours, names.split(), strict=True))), expected=seeing_of(data))
 
 
+def test_hourly_single_levels_beside_the_pressure_levels():
+    data = levels()
+    flat = xr.full_like(data.t.isel(pressure_level=0, drop=True), 8e4).assign_attrs(units="Pa")
+    hourly = flat.reindex(valid_time=START + HOUR * np.arange(24), fill_value=1e5)
+    with pytest.warns(pr.InputWarning, match="nothing that a grid needs"):
+        files = [data, hourly.to_dataset(name="sp"), hourly.to_dataset(name="ssrd")]
+        check(files, expected=seeing_of(data.assign(sp=flat)))
+
+
 def test_the_option_for_other_names(run, tmp_path):
     data = levels().assign(t=lambda data: data.t - 273.15).drop_attrs()
     data = data.rename(t="TT", u="UU", v="VV", z="GZ", valid_time="n", pressure_level="k")
@@ -221,6 +230,13 @@ def test_the_option_for_other_names(run, tmp_path):
     run("site own.nc --column air_temperature=QQ").refused("matches none of", "TT")
     run("site own.nc --column colour=TT").refused("choose from air_temperature")
     run(f"site own.nc {options} --column elevation=TT:m").refused("not a field of the ground")
+
+
+def test_a_name_for_one_file_of_several(run, tmp_path):
+    levels().isel(valid_time=[0, 1]).to_netcdf(tmp_path / "a.nc")
+    levels().isel(valid_time=[2, 3]).rename(t="TT").to_netcdf(tmp_path / "b.nc")
+    result = run(f"site a.nc b.nc {AT_PLACE} --column b.nc:air_temperature=TT")
+    close(result["seeing"], np.median(seeing_of(levels())), 1e-5)
 
 
 @pytest.mark.parametrize(
