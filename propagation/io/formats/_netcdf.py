@@ -152,8 +152,6 @@ def _check_levels(dataset: "xarray.Dataset", label: str) -> None:
     levels = dataset.sizes[LEVEL]
     if levels < _FEWEST_LEVELS or np.unique(dataset[LEVEL]).size < levels:
         raise InputError(f"{label}: a grid needs three or more different pressure levels")
-    if empty := [str(axis) for axis, size in dataset.sizes.items() if not size]:
-        raise InputError(f"{label}: its axis {empty[0]!r} is empty")
 
 
 def _note_monthly_times(dataset: "xarray.Dataset", label: str) -> None:

@@ -107,7 +107,7 @@ def listed(names: Collection[str]) -> str:
     """Variables' names, for a message."""
     shown = ", ".join(list(names)[:_MOST_NAMES_LISTED])
     unlisted = len(names) - _MOST_NAMES_LISTED
-    return f"{shown} and {unlisted:,} more" if unlisted > 0 else shown
+    return f"{shown} and {unlisted:,} more" if unlisted > 0 else shown or "no variables"
 
 
 def rank_of(variable: "xarray.DataArray", name: str) -> int | None:

@@ -123,6 +123,8 @@ def _wanted(
 def _no_series(datasets: "Sequence[xarray.Dataset]", label: str) -> InputError:
     variables = [each for dataset in datasets for each in dataset.data_vars.values()]
     names = listed(dict.fromkeys(str(each.name) for each in variables))
+    if not any(each.ndim and each.size for each in variables):
+        return InputError(f"{label}: it holds no series of values")
     if any(level_axis(each, {}) for each in variables):
         return InputError(
             f"{label}: {names} are on pressure levels, and not the weather at the ground; "

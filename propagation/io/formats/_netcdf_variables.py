@@ -85,6 +85,8 @@ def standardised(
     variable: "xarray.DataArray", name: str, choices: Mapping[str, Choice], label: str, levels: int
 ) -> "xarray.DataArray":
     """A variable as our `name`, in a dataset whose columns have so many `levels`."""
+    if not variable.size:
+        raise InputError(f"{label}: {variable.name} holds no values")
     level = level_axis(variable, choices)
     variable = with_valid_time(variable, choices["time"].variable if "time" in choices else None)
     # A coordinate that only labels the levels, such as `altitude`, may have one of our names.

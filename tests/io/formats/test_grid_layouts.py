@@ -266,6 +266,12 @@ def test_maps_of_latitude_and_longitude(run, tmp_path):
     check(data.stack(point=["y", "x"], create_index=False))
 
 
+def test_a_file_with_no_times(run, tmp_path):
+    levels().isel(valid_time=[]).to_netcdf(tmp_path / "empty.nc")
+    run("site empty.nc").refused("holds no values")
+    run(f"weather empty.nc --height 2m {AT_PLACE}").refused("no series of values")
+
+
 def test_a_file_of_one_point(run, tmp_path):
     check(stored(levels().sel(latitude=45, longitude=12), tmp_path / "point.nc"))
     run("site point.nc --latitude 47deg --longitude 12deg").refused("outside the grid")
