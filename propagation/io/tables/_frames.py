@@ -37,13 +37,15 @@ def _parse(source: Source) -> "AstropyTable":
     if source.container == "ecsv":
         return AstropyTable.read(source.text.lstrip().split("\n"), format="ascii.ecsv")
     table = AstropyTable.read(io.BytesIO(source.data), format="fits", character_as_bytes=False)
-    for name, column in list(table.columns.items()):
-        # FITS holds a time as two parts of a Julian date, in the scale that its header names.
-        if column.shape[1:] == (2,) and column.unit == "d" and table.meta.get("JDREF") == 0:
-            from astropy.time import Time
-
-            scale = str(table.meta.get("TIMESYS", "UTC")).lower()
-            table[name] = Time(*np.asarray(column).T, format="jd", scale=scale)
+    # FITS holds a time as two parts of a Julian date. Only those are left to astropy to interpret,
+    # since it would also make dates of the elapsed seconds in any column called `time`.
+    paired = [
+        name for name, each in table.columns.items() if each.shape[1:] == (2,) and each.unit == "d"
+    ]
+    if paired:
+        native = AstropyTable.read(io.BytesIO(source.data), format="fits", astropy_native=True)
+        for name in paired:
+            table[name] = native[name]
     return table
 
 

@@ -133,9 +133,13 @@ def joined_headings(upper: Sequence[Any], lower: Sequence[Any], sought: Sought) 
     top, bottom = (row + [""] * (width - len(row)) for row in (top, bottom))
     joined = [f"{above} {under}".strip() for above, under in zip(top, bottom, strict=True)]
     # Only a heading that is known by both its lines shows that they belong together.
-    in_two_lines = [text for text, *parts in zip(joined, top, bottom, strict=True) if all(parts)]
+    in_two_lines = [
+        text
+        for text, above, under in zip(joined, top, bottom, strict=True)
+        if above and under and not above.endswith(("]", ")"))
+    ]
     is_title = sum(map(bool, top)) == 1 and bool(top[0])
-    if is_title or not _columns_named(in_two_lines, sought):
+    if is_title or sorted(top) == sorted(bottom) or not _columns_named(in_two_lines, sought):
         return None
     return heading_texts(joined)
 

@@ -1,14 +1,16 @@
 """What is wrong with the rows of a table, and the report of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from propagation._errors import InputError, warn
+from propagation._errors import Argument, InputError, Part, warn
 from propagation._flags import BAD_LINE, Flag, add_flag, no_flags
 from propagation.units import Array
 
 _LINES_LISTED = 5
+_DELIMITER = ("; give each column one heading, or give ", Argument("delimiter"))
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,8 @@ class _Problem:
     example: str
     fatal: bool
     """Whether a file that has it in every row is refused."""
+    remedy: Sequence[Part]
+    """What is added to that refusal."""
 
     def message(self, file: str, lines: Array) -> str:
         example = f" ({self.example})" if self.example else ""
@@ -39,17 +43,24 @@ class Problems:
         self._problems: list[_Problem] = []
         self._broken = np.zeros(row_count, bool)
 
-    def add(self, rows: Array, wording: str, example: str = "", fatal: bool = True) -> None:
+    def add(
+        self,
+        rows: Array,
+        wording: str,
+        example: str = "",
+        fatal: bool = True,
+        remedy: Sequence[Part] = (),
+    ) -> None:
         """Note a fault where `rows` is true. No more is said of a row that is already broken."""
         rows = rows & ~self._broken
         if rows.any():
-            self._problems.append(_Problem(rows, wording, example, fatal))
+            self._problems.append(_Problem(rows, wording, example, fatal, remedy))
 
     def add_broken(self, surplus: Array) -> None:
         """Note the rows that have `surplus` cells too many, or too few where it is negative."""
         for count in np.unique(surplus[surplus != 0]):
             amount = "few" if count < 0 else "many"
-            self.add(surplus == count, f"too {amount} values, by {abs(count)}")
+            self.add(surplus == count, f"too {amount} values, by {abs(count)}", remedy=_DELIMITER)
         self._broken |= surplus != 0
 
     def report(self, file: str, lines: Array, *, strict: bool, refuse_all_bad: bool) -> Array:
@@ -57,7 +68,9 @@ class Problems:
         for problem in self._problems:
             leaves_no_row = problem.fatal and (problem.rows | self._broken).all()
             if strict or (refuse_all_bad and leaves_no_row):
-                raise InputError(problem.message(file, lines))
+                raise InputError(
+                    problem.message(file, lines), *(problem.remedy if leaves_no_row else ())
+                )
             warn(problem.message(file, lines))
         flags = no_flags(len(lines))
         for problem in self._problems:

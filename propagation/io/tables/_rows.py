@@ -75,6 +75,21 @@ def body_under(
     return body
 
 
+def repeats_headings(row: Sequence[Any], headings: Sequence[str]) -> bool:
+    """Whether a row that starts with a comment mark has these headings, in any order."""
+    return sorted(_later_headings(row, headings)) == sorted(text.strip() for text in headings)
+
+
+def _later_headings(row: Sequence[Any], headings: Sequence[str]) -> list[str]:
+    later = [str(cell).strip() for cell in row]
+    while len(later) > 1 and not later[-1]:
+        later.pop()
+    if later[0] in (text.strip() for text in headings):
+        return later
+    first = later[0].lstrip("#/! \t")
+    return [first, *later[1:]] if first or not later[0] else later[1:]
+
+
 def _note_repeats(file: str, repeats: list[tuple[int, bool]]) -> None:
     if changed := [line for line, has_changed in repeats if has_changed]:
         warn(f"{file}, line {changed[0]}: the headings change, and the rows under them follow them")
@@ -112,12 +127,8 @@ def _positions(
     body: Body, row: list[Any], units: list[str], names: Collection[str], place: str
 ) -> list[int] | None:
     """The table's column for each of a later row of headings; None if nothing has changed."""
-    later = [str(cell).strip() for cell in row]
+    later = _later_headings(row, body.headings)
     first = [heading.strip() for heading in body.headings]
-    while len(later) > 1 and not later[-1]:
-        later.pop()
-    if later[0] not in first:
-        later[0] = later[0].lstrip("#/! \t")
     is_same = later == first
     if not is_same and (len(set(later)) < len(later) or len(set(first)) < len(first)):
         raise InputError(f"{place}: the headings change, and some are alike; split the file there")

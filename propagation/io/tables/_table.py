@@ -303,7 +303,10 @@ class Table:
         if times.missing.any():
             row = int(times.missing.argmax())
             example = " ".join(str(self.cells(i)[row]) for i in sorted(timing.read.values()))
-            self.add_problem(times.missing, "time is unreadable", timing.example(example))
+            remedy = ("; say how it is written with ", Argument("time_format"))
+            self._problems.add(
+                times.missing, "time is unreadable", timing.example(example), remedy=remedy
+            )
         return times
 
     def others(self) -> dict[str, Array | Quantity]:

@@ -16,7 +16,7 @@ from propagation.io.tables._layout import (
     no_headings,
 )
 from propagation.io.tables._options import TableOptions
-from propagation.io.tables._rows import body_under, is_units_row
+from propagation.io.tables._rows import body_under, is_units_row, repeats_headings
 from propagation.io.tables._source import Source
 from propagation.io.tables._splitting import (
     DELIMITERS,
@@ -78,14 +78,10 @@ def from_text(source: Source, names: Collection[str], options: TableOptions, hin
 def _is_row(line: str, header: _Header) -> bool:
     if not line.strip(' \t,;|"') or (len(header.headings) > 1 and is_ruler(line)):
         return False
+    if not is_comment(line):
+        return True
     # Headings that come again behind a comment mark may have changed, as any others may.
-    return not is_comment(line) or _repeats_headings(line, header)
-
-
-def _repeats_headings(line: str, header: _Header) -> bool:
-    (cells,) = split_lines([line.lstrip("#/! \t")], header.delimiter)
-    later, first = ([text.strip() for text in each] for each in (cells, header.headings))
-    return later != first and len(later) > 1 and set(later) <= set(first)
+    return repeats_headings(next(split_lines([line], header.delimiter)), header.headings)
 
 
 def _header(source: Source, sought: Sought) -> _Header:

@@ -8,7 +8,7 @@ import astropy.units as u
 import numpy as np
 
 from propagation._checks import convert, implausible, why_implausible
-from propagation._errors import InputError, warn
+from propagation._errors import Argument, InputError, warn
 from propagation._spelling import unit_text
 from propagation.io.tables._cells import Cells, with_words_as_numbers
 from propagation.io.tables._choosing import ColumnChoice
@@ -67,8 +67,12 @@ class Reading:
         if is_all_gaps and self.faults and not required and len(self.values) > 1:
             warn(f"{file}: {self.name} is missing from every row ({self.faults[0].example})")
             return
+        unread = ("; to leave it unread, give ", Argument("columns", "none", key=self.name))
         for fault in self.faults:
-            problems.add(fault.rows, fault.wording, fault.example, required or not fault.is_gap)
+            fatal = required or not fault.is_gap
+            problems.add(
+                fault.rows, fault.wording, fault.example, fatal, () if required else unread
+            )
             faulty |= fault.rows
         if required:
             problems.add(np.isnan(self.values) & ~faulty, f"{self.name} is missing")
@@ -115,6 +119,8 @@ def _numbers(
     bare, unit = without_unit_in_cells(written, choice.headings[index])
     if unit:
         choice.set_unit(index, unit)
+        if bare != list(written):
+            choice.vouched.add(index)
     numbers, unreadable = cells.numbers(index, bare)
     has_only_words = bool(np.isnan(numbers).all())
     if unreadable.any():

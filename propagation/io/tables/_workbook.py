@@ -20,7 +20,7 @@ from propagation.io.tables._layout import (
 from propagation.io.tables._numbers import Percentage
 from propagation.io.tables._options import TableOptions
 from propagation.io.tables._packing import check_unpacked_size
-from propagation.io.tables._rows import body_under
+from propagation.io.tables._rows import body_under, repeats_headings
 from propagation.io.tables._source import Source, library_read
 from propagation.io.tables._splitting import is_comment
 from propagation.io.tables._table import Table
@@ -45,7 +45,9 @@ def from_workbook(
         found = headings_at(sheet, position, sought)
     rows, lines = [], []
     for number, row in enumerate(sheet[found.last + 1 :], found.last + 2):
-        if not any(cell != "" for cell in row) or is_comment(str(row[0])):
+        if not any(cell != "" for cell in row):
+            continue
+        if is_comment(str(row[0])) and not repeats_headings(row, found.texts):
             continue
         if not (hints.passed_over and re.match(hints.passed_over, ",".join(map(str, row)))):
             rows.append(row + [""] * (len(found.texts) - len(row)))

@@ -68,7 +68,9 @@ def cells_of(fx: PathIntegrals) -> Slabs:
     kept = strength > _NEGLIGIBLE * strength.sum()
     strength = strength[kept]
     distance = np.minimum(first_moment[kept] / strength, length)
-    return Slabs(distance, strength, np.sqrt(speed_moment[kept] / strength))
+    speed = np.sqrt(speed_moment[kept] / strength)
+    # A wind with a gap in it is no wind: the fades are still known, but not how often they come.
+    return Slabs(distance, strength, np.zeros_like(speed) if np.isnan(speed).any() else speed)
 
 
 def place_screens(cells: Slabs, reception: Reception, scales: Scales) -> Slabs | None:

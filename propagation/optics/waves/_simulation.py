@@ -131,7 +131,7 @@ class Simulation:
     @property
     def has_wind(self) -> bool:
         """Whether a wind or a slew moves the turbulence, as the results in time need."""
-        return self._fx.has_wind
+        return self._fx.has_wind and not np.isnan(self._fx.tau0)
 
     def fade_rate(self, depth: QuantityLike) -> Estimate:
         """Find how often fades begin. It needs a wind, and makes a second run.
