@@ -14,7 +14,6 @@ from propagation.io.formats._netcdf_meanings import unit_in
 from propagation.io.formats._netcdf_names import Choice, is_named
 from propagation.io.formats._netcdf_point import Place
 from propagation.io.formats._netcdf_variables import stated_unit
-from propagation.io.formats._station import STANDARD_WIND_HEIGHT
 from propagation.studies import Site
 from propagation.studies.aloft import REACH_OF_ONE_POINT, degrees_apart
 from propagation.units import kinds
@@ -33,7 +32,7 @@ _STATION_ELEVATIONS = (
 _GEOPOTENTIAL_METRE = u.Unit(STANDARD_GRAVITY * u.m**2 / u.s**2)
 _SAME_GROUND = 100
 """Metres, over which the pressure changes by about 1%."""
-_SCREEN_HEIGHT = 2
+_MAST_HEIGHT, _SCREEN_HEIGHT = 10, 2
 """Metres."""
 
 
@@ -119,6 +118,6 @@ def usual_heights(attributes: Mapping[str, Any], given: Site, label: str) -> Sit
     if given.wind_height is None or given.temperature_height is None:
         warn(
             f"{label}: unless you give them, the heights are taken to be ARM's usual ones: "
-            f"{STANDARD_WIND_HEIGHT} m for the wind, and {_SCREEN_HEIGHT} m for the air"
+            f"{_MAST_HEIGHT} m for the wind, and {_SCREEN_HEIGHT} m for the air"
         )
-    return Site(wind_height=STANDARD_WIND_HEIGHT, temperature_height=_SCREEN_HEIGHT)
+    return Site(wind_height=_MAST_HEIGHT, temperature_height=_SCREEN_HEIGHT)

@@ -57,7 +57,7 @@ def test_other_things_are_no_air_temperature(saved, heading):
 
 @pytest.mark.parametrize("headings", ["TA_F,x", "Tair_F,WS_F", "T_F,T_E"])
 def test_a_letter_that_may_be_a_label_is_no_unit(saved, headings):
-    with pytest.raises(pr.InputError, match="line 2.*could be in more than one"):
+    with pytest.raises(pr.InputError, match=r"line 2.*could be in more than one"):
         weather(saved(f"{headings}\n4.5,3\n"))
 
 
