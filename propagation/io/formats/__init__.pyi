@@ -14,14 +14,6 @@ from ._instruments import INSTRUMENTS as INSTRUMENTS
 from ._levels import SOUNDING_NAMES as SOUNDING_NAMES
 from ._masspro import is_maunakea as is_maunakea
 from ._masspro import read_masspro as read_masspro
-from ._netcdf import read_grid as read_grid
-from ._netcdf_description import GridDescription as GridDescription
-from ._netcdf_description import GridVariable as GridVariable
-from ._netcdf_description import describe_grid as describe_grid
-from ._netcdf_files import is_netcdf as is_netcdf
-from ._netcdf_files import is_zarr as is_zarr
-from ._netcdf_opening import require as require
-from ._netcdf_weather import open_weather as open_weather
 from ._rasters import SAMPLE_GRID as SAMPLE_GRID
 from ._rasters import read_elevation_grid as read_elevation_grid
 from ._rasters import read_picture as read_picture
@@ -40,3 +32,12 @@ from ._station import StationTable as StationTable
 from ._station import logging_interval as logging_interval
 from ._toml import Section as Section
 from ._toml import toml_file as toml_file
+from .netcdf import GridDescription as GridDescription
+from .netcdf import GridVariable as GridVariable
+from .netcdf import describe_grid as describe_grid
+from .netcdf import is_netcdf as is_netcdf
+from .netcdf import is_zarr as is_zarr
+from .netcdf import open_weather as open_weather
+from .netcdf import read_grid as read_grid
+from .netcdf import require as require
+from .netcdf import weather_table as weather_table

@@ -305,7 +305,7 @@ def test_nothing_unpacked_is_left_behind(tmp_path, monkeypatch):
 
 def test_a_zip_too_large_for_the_disk_is_refused(run, tmp_path, monkeypatch):
     zipped(tmp_path / "one.zip", data_0=levels())
-    monkeypatch.setattr("propagation.io.formats._netcdf_files._MOST_OF_FREE_SPACE", 0)
+    monkeypatch.setattr("propagation.io.formats.netcdf._files._MOST_OF_FREE_SPACE", 0)
     run("site one.zip").refused("no room", "TMPDIR")
 
 
@@ -353,7 +353,7 @@ def test_grib(run, tmp_path, saved, edition):
 def test_grib_names_its_extra(run, saved, monkeypatch):
     file = saved(grib_message(280, START), "one.grib")
     monkeypatch.setattr(
-        "propagation.io.formats._netcdf_opening.find_spec", lambda name: name != "cfgrib" or None
+        "propagation.io.formats.netcdf._opening.find_spec", lambda name: name != "cfgrib" or None
     )
     run("site", file).refused("pip install 'propagation[grib]'")
 

@@ -392,7 +392,8 @@ def test_arms_names_and_checks(tmp_path):
     assert weather.averaging == 60 * u.s and weather.stamp == "start"
     close(weather.site.longitude, -68.5 * u.deg, 1e-9)
     close(weather.site.elevation, 1140, 1e-9)
-    assert set(weather.carried) == {"temp_std", "logger_temp"}
+    # The vector mean loses to the arithmetic one, and is carried like any other unused variable.
+    assert set(weather.carried) == {"temp_std", "logger_temp", "wspd_vec_mean"}
 
 
 @pytest.mark.parametrize(

@@ -183,5 +183,5 @@ def test_bad_grids(run, tmp_path, saved, monkeypatch):
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         run("site in.nc -o out.nc --scheduler", address).refused("no Dask scheduler")
     assert not list(tmp_path.glob("*out.nc")) and not list(tmp_path.glob(".*.nc"))
-    monkeypatch.setattr("propagation.io.formats._netcdf_opening.find_spec", lambda name: None)
+    monkeypatch.setattr("propagation.io.formats.netcdf._opening.find_spec", lambda name: None)
     run("site in.nc").refused("pip install 'propagation[grid]'")

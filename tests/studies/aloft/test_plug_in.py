@@ -129,7 +129,7 @@ def test_progress_costs_no_second_pass(
             print(len(binned.height), file=stream)
         return EVEN * binned.shear
 
-    monkeypatch.setattr("propagation.io.formats._netcdf_variables._VALUES_IN_A_CHUNK", 37 * 30)
+    monkeypatch.setattr("propagation.io.formats.netcdf._variables._VALUES_IN_A_CHUNK", 37 * 30)
     grid, model = io.read_grid(simulated()), plugged(counting)
     options = {"scheduler": scheduler if on_cluster else None, "show_progress": True}
     for delay, shown in ((0, True), (600, False)):

@@ -9,10 +9,10 @@ import astropy.units as u
 import numpy as np
 
 from propagation._errors import Argument, InputError, warn
-from propagation.io.formats._netcdf_axes import VERSION, is_level, one_version, place_names
-from propagation.io.formats._netcdf_meanings import is_surface_field, unit_in
-from propagation.io.formats._netcdf_names import is_named
-from propagation.io.formats._netcdf_times import forecast_start, is_stated_mean, with_valid_time
+from propagation.io.formats.netcdf._axes import VERSION, is_level, one_version, place_names
+from propagation.io.formats.netcdf._meanings import is_surface_field, unit_in
+from propagation.io.formats.netcdf._names import is_named
+from propagation.io.formats.netcdf._times import forecast_start, is_stated_mean, with_valid_time
 from propagation.studies.aloft import (
     VALID_TIME,
     along_time,

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from propagation._errors import InputError, warn
-from propagation.io.formats._netcdf_axes import place_names
-from propagation.io.formats._netcdf_names import axis_named, is_named
+from propagation.io.formats.netcdf._axes import place_names
+from propagation.io.formats.netcdf._names import axis_named, is_named
 from propagation.studies.aloft import (
     ALOFT,
     AT_GROUND,

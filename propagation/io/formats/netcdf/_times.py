@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from propagation.io.formats._netcdf_names import is_named
+from propagation.io.formats.netcdf._names import is_named
 from propagation.studies.aloft import VALID_TIME, Labelled, holds_dates
 from propagation.units import Array
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from propagation._errors import InputError, warn
-from propagation.io.formats._netcdf_axes import level_axis, place_names, with_coordinates
-from propagation.io.formats._netcdf_names import Choice, choices_from, listed, remedy_for
-from propagation.io.formats._netcdf_opening import Part, label_of, open_parts, reading, require
-from propagation.io.formats._netcdf_parts import combined
-from propagation.io.formats._netcdf_times import is_monthly, is_stated_mean
-from propagation.io.formats._netcdf_variables import count_levels, find_variables, standardised
+from propagation.io.formats.netcdf._axes import level_axis, place_names, with_coordinates
+from propagation.io.formats.netcdf._names import Choice, choices_from, listed, remedy_for
+from propagation.io.formats.netcdf._opening import Part, label_of, open_parts, reading, require
+from propagation.io.formats.netcdf._parts import combined
+from propagation.io.formats.netcdf._times import is_monthly, is_stated_mean
+from propagation.io.formats.netcdf._variables import count_levels, find_variables, standardised
 from propagation.io.tables import File
 from propagation.studies import Grid
 from propagation.studies.aloft import ALOFT, AT_GROUND, LEVEL, make_grid, time_coordinate

@@ -8,8 +8,8 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from propagation._errors import InputError
-from propagation.io.formats._netcdf_files import Storage, Stored, scratch_folder, unpacked
-from propagation.io.formats._netcdf_times import with_dates
+from propagation.io.formats.netcdf._files import Storage, Stored, scratch_folder, unpacked
+from propagation.io.formats.netcdf._times import with_dates
 from propagation.io.tables import File, Source, is_file
 
 if TYPE_CHECKING:

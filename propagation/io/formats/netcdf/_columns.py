@@ -9,8 +9,9 @@ import numpy as np
 from propagation._errors import Argument, InputError, warn
 from propagation._spelling import unit_text
 from propagation.constants import DAY
-from propagation.io.formats._netcdf_accumulations import Fluxes, Hints, mean_fluxes
-from propagation.io.formats._netcdf_meanings import (
+from propagation.io.formats._station import HOUR
+from propagation.io.formats.netcdf._accumulations import Fluxes, Hints, mean_fluxes
+from propagation.io.formats.netcdf._meanings import (
     ACCUMULATED,
     FLUXES,
     INGREDIENTS,
@@ -20,11 +21,10 @@ from propagation.io.formats._netcdf_meanings import (
     meaning_of,
     unit_in,
 )
-from propagation.io.formats._netcdf_names import COLUMN_NAMES, choice_among
-from propagation.io.formats._netcdf_point import Series
-from propagation.io.formats._netcdf_record import MONTH, PointRecord
-from propagation.io.formats._netcdf_station import Period, Quality, checks_of, quality_of
-from propagation.io.formats._station import HOUR
+from propagation.io.formats.netcdf._names import COLUMN_NAMES, choice_among
+from propagation.io.formats.netcdf._point import Series
+from propagation.io.formats.netcdf._record import MONTH, PointRecord
+from propagation.io.formats.netcdf._station import Period, Quality, checks_of, quality_of
 from propagation.io.tables import TableOptions, read_heading
 from propagation.studies.records import VARIABLES
 from propagation.units import Array

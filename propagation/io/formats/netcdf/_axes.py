@@ -8,7 +8,7 @@ import numpy as np
 
 from propagation._errors import InputError
 from propagation._spelling import parse_unit
-from propagation.io.formats._netcdf_names import Choice, is_named
+from propagation.io.formats.netcdf._names import Choice, is_named
 from propagation.studies.aloft import LEVEL, Labelled, holds_dates
 
 if TYPE_CHECKING:

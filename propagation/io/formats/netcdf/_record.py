@@ -10,14 +10,14 @@ import numpy as np
 
 from propagation._errors import Argument, InputError, warn
 from propagation.constants import DAY
-from propagation.io.formats._netcdf_axes import level_axis, place_names, with_coordinates
-from propagation.io.formats._netcdf_meanings import is_from_model, meaning_of
-from propagation.io.formats._netcdf_names import Choice, choices_from, listed
-from propagation.io.formats._netcdf_opening import Arrays, label_of, open_parts, reading
-from propagation.io.formats._netcdf_point import Place, Series, at_place, joined, load_series
-from propagation.io.formats._netcdf_site import elevation_in, one_place
-from propagation.io.formats._netcdf_station import Period, period_of
-from propagation.io.formats._netcdf_times import is_monthly
+from propagation.io.formats.netcdf._axes import level_axis, place_names, with_coordinates
+from propagation.io.formats.netcdf._meanings import is_from_model, meaning_of
+from propagation.io.formats.netcdf._names import Choice, choices_from, listed
+from propagation.io.formats.netcdf._opening import Arrays, label_of, open_parts, reading
+from propagation.io.formats.netcdf._point import Place, Series, at_place, joined, load_series
+from propagation.io.formats.netcdf._site import elevation_in, one_place
+from propagation.io.formats.netcdf._station import Period, period_of
+from propagation.io.formats.netcdf._times import is_monthly
 from propagation.studies.aloft import time_coordinate
 from propagation.units import Array
 

@@ -15,8 +15,8 @@ import numpy as np
 
 from propagation.air.sun import SOLAR_CONSTANT, Sun
 from propagation.constants import DAY
-from propagation.io.formats._netcdf_point import Place
 from propagation.io.formats._station import HOUR
+from propagation.io.formats.netcdf._point import Place
 from propagation.units import Array
 
 _ENSEMBLE_PERIOD = 3 * HOUR

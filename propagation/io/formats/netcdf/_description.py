@@ -8,12 +8,12 @@ import numpy as np
 
 from propagation._errors import InputError, silenced
 from propagation._times import Times
-from propagation.io.formats._netcdf_axes import level_axis, place_names, with_coordinates
-from propagation.io.formats._netcdf_meanings import is_from_model, meaning_of
-from propagation.io.formats._netcdf_names import COLUMN_NAMES, Choice, choices_from
-from propagation.io.formats._netcdf_opening import label_of, open_parts, reading
-from propagation.io.formats._netcdf_times import with_valid_time
-from propagation.io.formats._netcdf_variables import find_variables, pressures, stated_unit
+from propagation.io.formats.netcdf._axes import level_axis, place_names, with_coordinates
+from propagation.io.formats.netcdf._meanings import is_from_model, meaning_of
+from propagation.io.formats.netcdf._names import COLUMN_NAMES, Choice, choices_from
+from propagation.io.formats.netcdf._opening import label_of, open_parts, reading
+from propagation.io.formats.netcdf._times import with_valid_time
+from propagation.io.formats.netcdf._variables import find_variables, pressures, stated_unit
 from propagation.io.tables import File
 from propagation.studies.aloft import ALOFT, LEVEL, real_dates, time_coordinate
 

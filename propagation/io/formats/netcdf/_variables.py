@@ -11,10 +11,10 @@ from propagation._checks import convert
 from propagation._errors import Argument, InputError, warn
 from propagation._spelling import parse_unit
 from propagation.constants import STANDARD_GRAVITY
-from propagation.io.formats._netcdf_axes import level_axis, one_version
-from propagation.io.formats._netcdf_names import Choice, rank_of, remedy_for
-from propagation.io.formats._netcdf_opening import reading
-from propagation.io.formats._netcdf_times import with_valid_time
+from propagation.io.formats.netcdf._axes import level_axis, one_version
+from propagation.io.formats.netcdf._names import Choice, rank_of, remedy_for
+from propagation.io.formats.netcdf._opening import reading
+from propagation.io.formats.netcdf._times import with_valid_time
 from propagation.studies.aloft import ALOFT, AT_GROUND, LEVEL
 from propagation.units import Array, kinds
 

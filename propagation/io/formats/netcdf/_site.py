@@ -9,11 +9,11 @@ import numpy as np
 from propagation._checks import implausible
 from propagation._errors import InputError, warn
 from propagation.constants import STANDARD_GRAVITY
-from propagation.io.formats._netcdf_axes import level_axis, one_version
-from propagation.io.formats._netcdf_meanings import unit_in
-from propagation.io.formats._netcdf_names import Choice, is_named
-from propagation.io.formats._netcdf_point import Place
-from propagation.io.formats._netcdf_variables import stated_unit
+from propagation.io.formats.netcdf._axes import level_axis, one_version
+from propagation.io.formats.netcdf._meanings import unit_in
+from propagation.io.formats.netcdf._names import Choice, is_named
+from propagation.io.formats.netcdf._point import Place
+from propagation.io.formats.netcdf._variables import stated_unit
 from propagation.studies import Site
 from propagation.studies.aloft import REACH_OF_ONE_POINT, degrees_apart
 from propagation.units import kinds

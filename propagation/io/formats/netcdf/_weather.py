@@ -9,20 +9,20 @@ import numpy as np
 from propagation._errors import Argument, warn
 from propagation.constants import DAY
 from propagation.io.formats._format import BUILT_IN, FORMATS, Format
-from propagation.io.formats._netcdf_columns import Column, columns_of
-from propagation.io.formats._netcdf_files import is_netcdf, source_is_netcdf
-from propagation.io.formats._netcdf_meanings import is_from_model
-from propagation.io.formats._netcdf_opening import Arrays, label_of
-from propagation.io.formats._netcdf_record import NO_COLUMNS, PointRecord, read_record
-from propagation.io.formats._netcdf_site import (
+from propagation.io.formats._recognition import open_content
+from propagation.io.formats._station import WEATHER_NAMES, StationTable
+from propagation.io.formats.netcdf._columns import Column, columns_of
+from propagation.io.formats.netcdf._files import is_netcdf, source_is_netcdf
+from propagation.io.formats.netcdf._meanings import is_from_model
+from propagation.io.formats.netcdf._opening import Arrays, label_of
+from propagation.io.formats.netcdf._record import NO_COLUMNS, PointRecord, read_record
+from propagation.io.formats.netcdf._site import (
     note_other_ground,
     site_of,
     usual_heights,
     wanted_place,
 )
-from propagation.io.formats._netcdf_times import is_monthly
-from propagation.io.formats._recognition import open_content
-from propagation.io.formats._station import WEATHER_NAMES, StationTable
+from propagation.io.formats.netcdf._times import is_monthly
 from propagation.io.tables import MOST_BYTES, Source, Table, TableOptions, is_file, options_for
 from propagation.studies import Site
 from propagation.studies.records import ENERGY_VARIABLES, VARIABLES

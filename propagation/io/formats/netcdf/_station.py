@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from propagation._errors import warn
-from propagation.io.formats._netcdf_point import Series
-from propagation.io.formats._netcdf_times import seconds_in
+from propagation.io.formats.netcdf._point import Series
+from propagation.io.formats.netcdf._times import seconds_in
 from propagation.studies.aloft import time_coordinate
 from propagation.studies.records import STAMPS
 from propagation.units import Array
