@@ -91,11 +91,13 @@ def _counts_seconds(table: Table) -> bool:
         return False
     cells = table.text("time")[:_ROWS_LOOKED_AT]
     numbers = parse_numbers([cell.replace(",", ".") for cell in cells], ".").values
-    if np.isnan(numbers[0]):
+    is_number = ~np.isnan(numbers)
+    if is_number.mean() < 0.5:
         return False
+    first, numbers = cells[int(is_number.argmax())], numbers[is_number]
     steps = np.abs(np.diff(numbers))
-    counts_days = numbers[0] > _LOWEST_SERIAL and 0 < np.nanmax(steps, initial=0) < _LONGEST_STEP
+    counts_days = numbers[0] > _LOWEST_SERIAL and 0 < steps.max(initial=0) < _LONGEST_STEP
     is_packed = numbers[0] > _LOWEST_PACKED
     # Beside a date, 125959.9 is a clock that jumps to 130000.0, unless it is headed as seconds.
-    is_clock = table.has_date and len(cells[0].replace(",", ".").partition(".")[0]) == _HHMMSS
+    is_clock = table.has_date and len(first.replace(",", ".").partition(".")[0]) == _HHMMSS
     return table.heading("time").unit is not None or not (counts_days or is_packed or is_clock)

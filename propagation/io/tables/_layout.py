@@ -127,7 +127,10 @@ def heading_texts(cells: Sequence[Any], below: Sequence[Sequence[Any]] = ()) -> 
 def joined_headings(upper: Sequence[Any], lower: Sequence[Any], sought: Sought) -> list[str] | None:
     """Two rows as one of headings, such as `Wind` over `Speed`; None if they are not that."""
     top, bottom = ([str(cell).strip() for cell in row] for row in (upper, lower))
-    if holds_values(top) or holds_values(bottom) or is_units_row(bottom) or is_comment(top[0]):
+    if holds_values(top) or holds_values(bottom) or is_comment(top[0]):
+        return None
+    # Of headings, `mm` and `T` spell units too, but a row of units has few under an empty cell.
+    if is_units_row([under for above, under in zip(top, bottom, strict=False) if above]):
         return None
     width = max(len(top), len(bottom))
     top, bottom = (row + [""] * (width - len(row)) for row in (top, bottom))
@@ -141,7 +144,7 @@ def joined_headings(upper: Sequence[Any], lower: Sequence[Any], sought: Sought) 
     is_title = sum(map(bool, top)) == 1 and bool(top[0])
     if is_title or sorted(top) == sorted(bottom) or not _columns_named(in_two_lines, sought):
         return None
-    return heading_texts(joined)
+    return heading_texts(joined, [["0"] * width] if bottom[0] == "#" else ())
 
 
 def no_headings(file: str, first_row: object, names: Collection[str]) -> InputError:

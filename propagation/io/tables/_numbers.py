@@ -28,6 +28,8 @@ _NUMBER_OR_TIME = re.compile(
     r"|(?:\d+[-/.]\w+[-/.]\d+|\d{8})(?:[T ]+\d[\d:.,]*(?: ?[-+\w:]+)?)?|\d+:[\d:.,]+(?: ?\w+)?"
 )
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_TYPED_CODE = re.compile(r"-?9{2,}\.9{1,2}|-?9{3,}\.0{1,2}")
+"""A mark of a gap, such as −999.9, may keep its point among numbers that have a decimal comma."""
 _IN_THOUSANDS = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[,' ]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:[.' ]\d{3})+(?:,\d*)?"),
@@ -71,7 +73,8 @@ def decimal_marks(cells: Iterable[object]) -> set[str]:
             continue
         text = cell.strip().translate(_TO_ASCII)
         number = _WITH_MARK.fullmatch(text)
-        if number and text.count(number["mark"]) == 1 and not _AMBIGUOUS.fullmatch(text):
+        says_nothing = _AMBIGUOUS.fullmatch(text) or _TYPED_CODE.fullmatch(text)
+        if number and text.count(number["mark"]) == 1 and not says_nothing:
             marks.add(number["mark"])
     return marks
 
@@ -140,7 +143,7 @@ def _from_text(mark: str, cell: str) -> float | None:
     text = text.translate(_TO_ASCII)
     if _IN_THOUSANDS[mark].fullmatch(text):
         text = re.sub(rf"[^-+\d{mark}]", "", text)
-    elif mark == "," and "." in text:
+    elif mark == "," and "." in text and not _TYPED_CODE.fullmatch(text):
         return None
     text = text.replace(mark, ".")
     return float(text) if _NUMBER.fullmatch(text) else None

@@ -81,6 +81,11 @@ def unscaled(heading: Heading, scale: Scale, numbers: Array, column: str) -> Arr
                 return True
         return False
 
+    # A mark of a gap was written as it is, and not scaled.
+    is_code = says_nothing_of_unit(numbers) & ((numbers < 0) | (np.abs(numbers) > 9000))
+    numbers = np.where(is_code, np.nan, numbers)
+    if np.isnan(numbers).all():
+        return numbers
     measured = _measured(numbers)
     if not scale.bases and measured.any():
         measured = measured[measured != 0]
@@ -92,10 +97,7 @@ def unscaled(heading: Heading, scale: Scale, numbers: Array, column: str) -> Arr
             f"{column}: the values do not show how its heading scales them; {how}",
             *([] if scale.bases else [Argument("columns", example, key=name)]),
         )
-    values = scale.readings(numbers)[plausible.index(True)]
-    # A mark of a gap was written as it is, and not scaled.
-    is_code = says_nothing_of_unit(numbers) & ((numbers < 0) | (np.abs(numbers) > 9000))
-    return np.where(is_code, np.nan, values)
+    return scale.readings(numbers)[plausible.index(True)]
 
 
 def could_have_other_unit(name: str) -> bool:

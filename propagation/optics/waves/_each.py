@@ -74,7 +74,7 @@ def simulate_each(
                         raise
                     flags[member.place] = _BEYOND
                     continue
-                values = _values(simulation, share, depth, fx.has_wind)
+                values = _values(simulation, share, depth)
             for name, value in values.items():
                 columns.setdefault(name, np.full(fx.shape, np.nan))[member.place] = value.value
             shares = {"fade_margin": share, "fade_probability": values["fade_probability"]}
@@ -83,16 +83,14 @@ def simulate_each(
     return {name: values * _UNITS[name] for name, values in columns.items()}, flags
 
 
-def _values(
-    simulation: Simulation, share: float, depth: float, has_wind: bool
-) -> dict[str, Quantity]:
+def _values(simulation: Simulation, share: float, depth: float) -> dict[str, Quantity]:
     at_point = simulation.scintillation_index
     values = {"scintillation_index": at_point.value, "scintillation_index_error": at_point.error}
     if simulation._case.aperture:
         values["received_scintillation_index"] = simulation.index.value
     values["fade_margin"] = simulation.margin(share).value
     values["fade_probability"] = simulation.probability(depth).value
-    if has_wind and has_typical_frequency(simulation._case):
+    if simulation.has_wind and has_typical_frequency(simulation._case):
         values["fade_rate"] = simulation.fade_rate(depth).value
         values["fade_duration"] = simulation.fade_duration(depth).value
     return values

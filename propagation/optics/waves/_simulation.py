@@ -130,8 +130,11 @@ class Simulation:
 
     @property
     def has_wind(self) -> bool:
-        """Whether a wind or a slew moves the turbulence, as the results in time need."""
-        return self._fx.has_wind and not np.isnan(self._fx.tau0)
+        """Whether a wind or a slew moves the turbulence, as the results in time need.
+
+        A wind with a gap in it does not count.
+        """
+        return self._fx.has_wind and not np.isnan(self._fx._moment("tau0"))
 
     def fade_rate(self, depth: QuantityLike) -> Estimate:
         """Find how often fades begin. It needs a wind, and makes a second run.
@@ -191,7 +194,7 @@ class Simulation:
         power : Quantity [dimensionless]
             Over its value in a vacuum.
         """
-        self._fx._check_motion()
+        self._check_motion()
         if step is not None:
             interval = single(step, "step", _SPAN)
         elif frequency := in_time.typical_frequency(
@@ -325,7 +328,7 @@ class Simulation:
     @cached_property
     def _frequencies(self) -> Array:
         """At each deviate z, the fades a second over exp(−z²/2), for the jackknife."""
-        self._fx._check_motion()
+        self._check_motion()
         if not in_time.has_typical_frequency(self._case):
             raise InputError(
                 "with this receiver the finest eddies set the rate of fades; give an ",
@@ -354,6 +357,11 @@ class Simulation:
     def _rates(self, share: Array) -> Array:
         table = np.expand_dims(self._frequencies, tuple(range(1, share.ndim)))
         return levels.crossing_rate(levels.at_share(table, share), share)
+
+    def _check_motion(self) -> None:
+        self._fx._check_motion()
+        if not self.has_wind:
+            raise InputError("the wind has a gap, and fades in time need it all along the path")
 
     def _check_beam(self) -> None:
         if not self._case.is_beam:

@@ -136,7 +136,7 @@ def test_each_reader_of_records_tries_its_formats(add, saved, reader, finished):
 
 def test_a_long_file_is_read_whole_if_claimed_and_otherwise_in_pieces(add, saved, monkeypatch):
     monkeypatch.setattr("propagation.io.tables._source._STREAMED_FROM", 0)
-    monkeypatch.setattr("propagation.io.tables._source._PIECE", 100)
+    monkeypatch.setattr("propagation.io.tables._decoding._PIECE", 100)
     add("thermometer", lambda source, options: {"temperature [K]": source.lines[1:-1]})
     rows = "290\n" * 100
     assert [len(piece) for piece in io.read_thermometer(saved("MAST\n" + rows))] == [100]
@@ -220,7 +220,7 @@ def test_what_is_no_format_is_refused():
         io.FORMATS.register("epw", epw)
 
 
-@pytest.mark.parametrize("content", [b"x", b"\n" * 5000, b"# only a comment\n"])
+@pytest.mark.parametrize("content", [b"x", b"\n" * 70_000, b"# only a comment\n"])
 def test_every_built_in_format_passes_over_a_file_of_nothing(saved, content):
     source = io.Source.open(saved(content))
     with warnings.catch_warnings():
