@@ -28,6 +28,7 @@ __all__ = ["main"]
 
 _COMMANDS = {
     "models": "List the profiles, with their valid heights and sources, or the other models and the formats.",
+    "inspect": "Show how a file is read: its format, each column's meaning and unit, its zone and what it lacks.",
     "effects": "Integrate a profile along a path: r0, seeing, isoplanatic angle, scintillation and more.",
     "weather": "Turn a weather file into Cn², a whole column, and its effects, for every row.",
     "calibrate": "Fit a weather model to a site's measured Cn², and report its error on held-out blocks of time.",

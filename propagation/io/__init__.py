@@ -23,6 +23,9 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
             "write_profile",
         ],
         "loaders": [
+            "InspectedColumn",
+            "Inspection",
+            "inspect_file",
             "read_aloft",
             "read_indices",
             "read_profile",

@@ -13,6 +13,9 @@ from .formats import to_hcipy as to_hcipy
 from .formats import write_calibration as write_calibration
 from .formats import write_ini as write_ini
 from .formats import write_profile as write_profile
+from .loaders import InspectedColumn as InspectedColumn
+from .loaders import Inspection as Inspection
+from .loaders import inspect_file as inspect_file
 from .loaders import read_aloft as read_aloft
 from .loaders import read_indices as read_indices
 from .loaders import read_profile as read_profile

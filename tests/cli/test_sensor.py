@@ -6,6 +6,7 @@ import pytest
 from astropy.table import QTable
 from matplotlib.image import imread, imsave
 
+import propagation as pr
 from tests.checks import close
 from tests.cli.test_weather import SANDS
 
@@ -43,6 +44,19 @@ def test_the_examples_run(run):
     link = run("sensor --json --plot c.png", EXAMPLES / "downlink.toml")
     assert link["received_scintillation_index"] < link["beam_scintillation_index"]
     assert all(imread(name).std() > 0.05 for name in ("a.png", "b.png", "c.png"))
+
+
+def test_a_studys_dialect_is_found_beside_it(tmp_path):
+    (tmp_path / "roof.toml").write_text(
+        'description = "Roof"\n[columns]\nwind_speed = { heading = "ff", unit = "km/h" }'
+    )
+    (tmp_path / "roof.csv").write_text("ff\n18\n")
+    (study := tmp_path / "study.toml").write_text(
+        'wavelength = "1 um"\n[path]\nreceiver_height = "2 m"\nsource_height = "2 m"\n'
+        'length = "1 km"\n[beam]\nradius = "2 cm"\n'
+        '[weather]\nfile = "roof.csv"\ndialect = "roof.toml"'
+    )
+    close(pr.io.read_sensor(study).weather.columns["wind_speed"], 5, 1e-9)
 
 
 def test_a_simple_study_by_hand(run, saved):

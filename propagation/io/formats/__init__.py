@@ -18,7 +18,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_recognition": ["format_of", "open_content", "read_format", "stream_content"],
         "_saved": ["is_saved_profile", "read_saved", "write_profile"],
         "_soundings": ["from_table", "is_wyoming", "read_soundings"],
-        "_station": ["StationTable", "WEATHER_NAMES", "logging_interval"],
+        "_station": ["StationTable", "WEATHER_NAMES", "logging_interval", "zone_of"],
         "_toml": ["Section", "toml_file"],
         "netcdf": [
             "GridDescription",

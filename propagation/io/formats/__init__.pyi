@@ -30,6 +30,7 @@ from ._soundings import read_soundings as read_soundings
 from ._station import WEATHER_NAMES as WEATHER_NAMES
 from ._station import StationTable as StationTable
 from ._station import logging_interval as logging_interval
+from ._station import zone_of as zone_of
 from ._toml import Section as Section
 from ._toml import toml_file as toml_file
 from .netcdf import GridDescription as GridDescription

@@ -90,6 +90,9 @@ def stream_content(
 
     A long file is recognised by its first piece. One that a format claims is then read whole.
     """
+    if isinstance(file, Source):
+        yield open_content(file, holds, names, options)
+        return
     if isinstance(file, str | os.PathLike) and (
         options_for(os.fspath(file), options).dialect
         or any(FORMATS[name].holds == holds for name in FORMATS if name not in DIALECTS)

@@ -8,6 +8,8 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_aloft": ["read_aloft"],
         "_grid_run": ["run_grid"],
         "_indices": ["read_indices", "read_seeing"],
+        "_inspect": ["inspect_file"],
+        "_inspection": ["InspectedColumn", "Inspection"],
         "_profiles": ["as_series", "read_profile", "read_profile_series", "read_wind"],
         "_scintillometer": ["read_scintillometer"],
         "_sensor": ["read_sensor"],

@@ -2,6 +2,9 @@ from ._aloft import read_aloft as read_aloft
 from ._grid_run import run_grid as run_grid
 from ._indices import read_indices as read_indices
 from ._indices import read_seeing as read_seeing
+from ._inspect import inspect_file as inspect_file
+from ._inspection import InspectedColumn as InspectedColumn
+from ._inspection import Inspection as Inspection
 from ._profiles import as_series as as_series
 from ._profiles import read_profile as read_profile
 from ._profiles import read_profile_series as read_profile_series

@@ -140,14 +140,15 @@ def recognised(source: Source, names: Collection[str], options: TableOptions) ->
 
 def holds_profile(table: Table) -> bool:
     """Whether a table gives the strength of turbulence, or is a sounding."""
-    return _has_strength(table) or _holds_sounding(table)
+    return _has_strength(table) or holds_sounding(table)
 
 
 def _has_strength(table: Table) -> bool:
     return any(name in table for name in STRENGTHS)
 
 
-def _holds_sounding(table: Table) -> bool:
+def holds_sounding(table: Table) -> bool:
+    """Whether a table gives the air by height, and no turbulence."""
     has_air = "pressure" in table and "air_temperature" in table
     has_heights = "height" in table or "geopotential_height" in table
     return has_air and has_heights and not _has_strength(table)
@@ -164,7 +165,7 @@ def as_series(
     scale = None
     if r0 is not None or seeing is not None:
         scale = {"wavelength": STANDARD_WAVELENGTH, "r0": r0, "seeing": seeing}
-    if isinstance(content, Table) and _holds_sounding(content):
+    if isinstance(content, Table) and holds_sounding(content):
         if not is_wyoming(content):
             warn(f"{file}: it has no cn2 or ct2 column, so it is read as a sounding")
         content = from_table(content)

@@ -65,6 +65,7 @@ _TABLE_CHOICES = (
     "delimiter",
     "repeated_hour",
     "sheet",
+    "dialect",
 )
 _SCALES = {"inner_scale": kinds.inner_scale, "outer_scale": kinds.outer_scale}
 _MOTION = {"slew": kinds.slew, "slew_angle": kinds.direction}
@@ -219,12 +220,15 @@ def _weather(
         section.text("model", "overland"), wavelength, surface, **section.texts(*_MODEL_CHOICES)
     )
     columns, constants = section.section("column"), section.section("set")
+    choices = section.texts(*_TABLE_CHOICES)
+    if choices.get("dialect", "").endswith(".toml"):
+        choices["dialect"] = files.beside(choices["dialect"])
     weather = read_weather(
         file or files.beside(section.text("file")),
         Site(**section.given(**Site.parameter_kinds)),
         columns=columns.texts(*columns.content),
         constants=constants.content,
-        **section.texts(*_TABLE_CHOICES),
+        **choices,
     )
     return {"weather": weather, "weather_model": model}
 

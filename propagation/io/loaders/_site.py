@@ -100,6 +100,8 @@ def read_site(
     for item in items:
         if is_file(item):
             name, content = item, _content(Source.open(item), settings)
+        elif isinstance(item, Source):
+            name, content = item.name, _content(item, settings)
         else:
             name, content = "the table", open_table(item, _NAMES, settings)
         if isinstance(content, Table):

@@ -4,6 +4,7 @@ from ._headings import read_heading as read_heading
 from ._hints import Hints as Hints
 from ._known import COLUMN_NAMES as COLUMN_NAMES
 from ._known import TIME_NAMES as TIME_NAMES
+from ._known import kind_of as kind_of
 from ._limits import MOST_BYTES as MOST_BYTES
 from ._numbers import is_gap as is_gap
 from ._numbers import parse_numbers as parse_numbers
@@ -33,5 +34,6 @@ from ._source import is_file as is_file
 from ._source import library_read as library_read
 from ._splitting import split_lines as split_lines
 from ._table import Table as Table
+from ._watching import watching as watching
 from ._words import squeeze as squeeze
 from ._zones import parse_zone as parse_zone

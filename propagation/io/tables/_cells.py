@@ -29,6 +29,8 @@ class Cells:
         self, columns: Sequence[Any], decimal: str | None, place: Callable[[int, int], str]
     ) -> None:
         self.columns = list(columns)
+        self.first_row = [column[0] for column in columns if len(column)]
+        """As it was written, whereas a format may decode the columns."""
         self._stated_mark = {"point": ".", "comma": ",", None: None}[decimal]
         self.place = place
         """Names a column and a row in a message."""

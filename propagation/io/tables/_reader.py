@@ -25,6 +25,8 @@ def open_table(
     """
     if isinstance(data, Table):
         return data
+    if isinstance(data, Source):
+        return read_table(data, names, options)
     if is_file(data):
         return read_table(Source.open(data), names, options)
     return from_astropy(as_astropy(data), called, names, options)

@@ -6,26 +6,26 @@ from typing import Any, Self
 
 import numpy as np
 
-from propagation._errors import Argument, InputError, Part, choose, warn
+from propagation._errors import Argument, InputError, choose, warn
 from propagation._spelling import parse_unit
 from propagation._times import Times
 from propagation.io.tables._cells import Cells
 from propagation.io.tables._choosing import ColumnChoice
 from propagation.io.tables._headings import Heading, is_unit
-from propagation.io.tables._known import TIME_NAMES, kind_of, with_time_names
+from propagation.io.tables._known import kind_of, with_time_names
 from propagation.io.tables._numbers import has_leading_zero, is_failure
 from propagation.io.tables._options import TableOptions, options_for
 from propagation.io.tables._problems import Problems
 from propagation.io.tables._rows import Body, make_even
 from propagation.io.tables._time_columns import TimeColumns
 from propagation.io.tables._timing import Timing
+from propagation.io.tables._unused import note_stray_times, note_unused, stray_times
 from propagation.io.tables._values import Reading, read_column
+from propagation.io.tables._watching import show_to_watch
 from propagation.io.tables._words import squeeze
 from propagation.units import Array, Quantity, to_si
 
 _ROWS_SEARCHED_FOR_ZEROS = 1000
-_UNUSED_LISTED = 8
-_LONGEST_NAME = 40
 _TIME_COLUMNS = ("time", "date")
 """These are not carried along, since a result has its own `time`. The parts of a time are."""
 
@@ -93,6 +93,7 @@ class Table:
                 warn(f"{file}: ", constant, " is used in place of the file's own column")
         if not len(self.lines):
             raise InputError(f"{file}: there are headings, but no rows under them")
+        show_to_watch(self)
         if self._seeks_time:
             TimeColumns(self._choice, self._cells).settle()
 
@@ -216,11 +217,16 @@ class Table:
     def append(self, heading: str, cells: Any) -> int:
         """Add a column that is derived from others, and give its position."""
         self._cells.columns.append(cells)
+        self._cells.first_row.append(cells[0])
         return self._choice.append(heading)
 
     def cells(self, position: int) -> Any:
         """A column's cells, as text or numbers."""
         return self._cells.columns[position]
+
+    def first_cell(self, position: int) -> Any:
+        """A column's first cell as it was written, before any decoding."""
+        return self._cells.first_row[position]
 
     def numbers(self, position: int) -> Array:
         """A column's numbers as they are written, with NaN for any other cell."""
@@ -367,56 +373,31 @@ class Table:
         ]
         if assumed:
             warn(f"{self.file}: with no unit stated, these are assumed: {', '.join(assumed)}")
+        is_watched = show_to_watch(self)
         if self.names_unused:
-            self._note_unused()
+            self._note_unused(is_watched=is_watched)
         return self._problems.report(
             self.file, self.lines, strict=strict, refuse_all_bad=refuse_all_bad
         )
 
-    def _note_unused(self) -> None:
+    def _note_unused(self, *, is_watched: bool) -> None:
+        """Whoever watches the reading has the list of them already."""
         meanings = self.meanings
         unused = [i for i in range(len(self.texts)) if i not in meanings and self._has_values(i)]
-        of_time = self._stray_times(unused)
-        if of_time:
-            warn(
-                f"{self.file}: {self._listed(of_time)} may give the time, but ",
-                *self._time_remedy(),
-            )
-        if rest := [index for index in unused if index not in of_time]:
-            warn(f"{self.file}: these columns are not used: {self._listed(rest)}")
-
-    def _stray_times(self, unused: list[int]) -> list[int]:
-        """The unused columns that look like a time, unless one column has given it in full."""
-        is_whole = set(self._time_parts) == {"time"} and not self._timing().lacks_clock("time")
-        if not self._seeks_time or is_whole:
-            return []
-        columns = TimeColumns(self._choice, self._cells)
-        spare = ("day_of_year", "month", "day", "year") if self._time_parts else ()
-        return [
-            index
-            for index in unused
-            if columns.looks_like_time(index) and self.headings[index].name not in spare
-        ]
-
-    def _time_remedy(self) -> list[Part]:
-        named: list[Part] = ["name each with ", Argument("columns", "HEADER", key="time")]
-        parts = f", or {', '.join(TIME_NAMES[1:2] + TIME_NAMES[7:14])}"
-        if self._time_parts:
-            return ["the time is read without it; ", *named, parts]
-        year = Argument("constants", "2024", key="year")
-        return ["no time is read; ", *named, parts, ", and give what is lacking, as in ", year]
+        time_is_read = bool(self._time_parts)
+        time_is_whole = set(self._time_parts) == {"time"} and not self._timing().lacks_clock("time")
+        stray = []
+        if self._seeks_time and not time_is_whole:
+            stray = stray_times(self._choice, self._cells, unused, time_is_read=time_is_read)
+        if stray:
+            note_stray_times(self.file, self.texts, stray, time_is_read=time_is_read)
+        rest = [index for index in unused if index not in stray]
+        if rest and not is_watched:
+            note_unused(self.file, self.texts, rest)
 
     def _has_values(self, index: int) -> bool:
         sample = self._cells.sample(index)
         return bool(self.texts[index]) or any(str(cell).strip() for cell in sample)
-
-    def _listed(self, positions: list[int]) -> str:
-        called = [self.texts[index][:_LONGEST_NAME] or f"column {index + 1}" for index in positions]
-        listed, unlisted = (
-            ", ".join(map(repr, called[:_UNUSED_LISTED])),
-            len(called) - _UNUSED_LISTED,
-        )
-        return f"{listed} and {unlisted} more" if unlisted > 0 else listed
 
     def _timing(self) -> Timing:
         return Timing(self._choice, self._cells, self.options, self._place)
@@ -433,6 +414,7 @@ class Table:
             raise InputError(*reason, argument=Argument("constants", key=name)) from None
 
     def _values(self, index: int, required: bool, gaps_cost_nothing: bool = False) -> Array:
+        show_to_watch(self)
         reading = read_column(self._choice, self._cells, index, self.file)
         self.readings[index] = reading
         if gaps_cost_nothing:

@@ -135,8 +135,9 @@ def test_each_reader_of_records_tries_its_formats(add, saved, reader, finished):
 
 
 def test_a_long_file_is_read_whole_if_claimed_and_otherwise_in_pieces(add, saved, monkeypatch):
-    monkeypatch.setattr("propagation.io.tables._source._STREAMED_FROM", 0)
+    monkeypatch.setattr("propagation.io.tables._source._STREAMED_FROM", 10)
     monkeypatch.setattr("propagation.io.tables._decoding._PIECE", 100)
+    monkeypatch.setattr("propagation.io.tables._packing.BLOCK", 100)
     add("thermometer", lambda source, options: {"temperature [K]": source.lines[1:-1]})
     rows = "290\n" * 100
     assert [len(piece) for piece in io.read_thermometer(saved("MAST\n" + rows))] == [100]

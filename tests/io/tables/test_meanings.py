@@ -202,6 +202,8 @@ def test_a_gap_in_a_profiles_wind_costs_only_tau0(saved, gap):
     fx = pr.effects(profile, pr.Path.star(), 5e-7)
     close(fx.r0, (0.423363 * (2 * np.pi / 5e-7) ** 2 * 4e-13) ** -0.6, 1e-5)
     assert np.isnan(fx.tau0) and "line 2: wind_speed is missing" in notes
+    with pytest.raises(pr.InputError, match="the wind has a gap"):
+        pr.simulate(profile, pr.Path.star(), 5e-7, progress=False).series()
 
 
 def test_a_column_can_be_left_unread(saved):
@@ -215,3 +217,14 @@ def test_unused_columns_are_named_and_keep_their_numbers(saved):
     record, notes = weather(saved("wind [m/s],LE [W/m2],mast\n3,-8.5,M\n4,#VALUE!,M\n"))
     assert "not used: 'LE [W/m2]', 'mast'" in notes
     assert record.carried["LE"][0].value == -8.5 and record.carried["mast"].tolist() == ["M", "M"]
+
+
+def test_a_gap_may_keep_its_point_among_decimal_commas(saved):
+    record, _ = weather(saved("T [degC];RH [%]\n-999.9;45,5\n12,5;-999.9\n"))
+    np.testing.assert_allclose(record.columns["air_temperature"].value, [np.nan, 285.65], atol=0)
+    np.testing.assert_allclose(record.columns["relative_humidity"].value, [0.455, np.nan], atol=0)
+
+
+def test_a_scaled_column_of_gaps_costs_only_itself(saved):
+    record, _ = weather(saved("T [K],Cn2 x 1e-15\n280,-9999\n281,-9999\n"))
+    assert np.isnan(record.columns["measured_cn2"]).all()

@@ -104,6 +104,13 @@ def test_the_first_row_may_be_the_broken_one(saved):
     assert "line 2: too few values" in said
 
 
+def test_a_broken_first_row_does_not_hide_a_count_of_seconds(saved):
+    file = saved(f"time,Ts [K]\n0.0,29{RUN}\n0.1,290.5\n0.2,290.7\n")
+    with pytest.warns(InputWarning):
+        (record,) = io.read_thermometer(file)
+    assert record.columns["elapsed"].value[1:].tolist() == [0.1, 0.2]
+
+
 def test_a_file_that_was_never_written_is_empty(saved):
     with pytest.raises(InputError, match="empty"):
         io.Source.open(saved(RUN * 1000))
