@@ -35,6 +35,7 @@ _FIELDS = {
     "cloud_cover": _Field(22, "tenths", 99),
 }
 _LEAST_WIDTH = 1 + max(field.position for field in _FIELDS.values())
+_LAST_OF_HEADER = "DATA PERIODS"
 _ROWS_MEASURED = 3
 _CELLS_OF_TIME = 5
 _PLACE_STARTS = 6
@@ -48,15 +49,17 @@ _WIND_HEIGHT, _TEMPERATURE_HEIGHT = 10, 2
 
 def _recognises(source: Source) -> bool:
     rows = [cells for cells in opening_of(source).rows if any(cells)]
-    is_located = bool(rows) and rows[0][0].upper() == "LOCATION" and len(rows[0]) > _PLACE_STARTS
-    # A table of someone's own may have a column headed so, but has no numbers in that line.
-    return is_located and not np.isnan(parse_numbers(rows[0], ".").values).all()
+    if not rows or rows[0][0].upper() != "LOCATION" or len(rows[0]) <= _PLACE_STARTS:
+        return False
+    # A table of someone's own may have a column headed so, but has no place in that line.
+    numbers = np.count_nonzero(~np.isnan(parse_numbers(rows[0], ".").values))
+    return numbers >= len(_PLACE_LIMITS) or any(row[0].upper() == _LAST_OF_HEADER for row in rows)
 
 
 def _read(source: Source, options: TableOptions) -> StationTable:
     lines = enumerate(opening_lines(source, options, count=None), 1)
     rows = {number: cells for number, line in lines if (cells := _filled(cells_of(line)))}
-    last = next((at for at, cells in rows.items() if cells[0].upper() == "DATA PERIODS"), None)
+    last = next((at for at, cells in rows.items() if cells[0].upper() == _LAST_OF_HEADER), None)
     if last is None:
         raise InputError(f"{source.name}: its EPW header is damaged (it has no DATA PERIODS line)")
     header = [cells for number, cells in rows.items() if number <= last]

@@ -79,7 +79,12 @@ def conditions_in(
     def groups(condition: Section, key: str) -> tuple[Templates, ...]:
         return tuple(_templates(each, key, suffixes) for each in _items(condition, key))
 
-    readers: dict[str, _Reader] = {"headings": groups, "without": _templates, "text": _pattern}
+    readers: dict[str, _Reader] = {
+        "headings": groups,
+        "without": _templates,
+        "only": _templates,
+        "text": _pattern,
+    }
     if of_cells:
         readers |= {"column": _templates, "cells": _pattern}
     conditions = []

@@ -7,21 +7,26 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
+import astropy.units as u
 import numpy as np
 
 from propagation._errors import Argument, InputError, warn
+from propagation._spelling import parse_unit
 from propagation.io.formats._station import StationTable
 from propagation.io.formats.dialects._description import ASK, Description, Rule
 from propagation.io.formats.dialects._facts import Findings
 from propagation.io.formats.dialects._place import single_value
 from propagation.io.formats.dialects._templates import fill, plain
 from propagation.io.formats.dialects._values import Values, texts_of, values_in
-from propagation.io.tables import TIME_NAMES
+from propagation.io.tables import TIME_NAMES, is_unit, squeeze
 from propagation.units import kinds
 
 _WHOLE_TIMES = ("end_time", "time")
 """A file that has one of these needs none after it, nor any of the `_TIME_PARTS`."""
 _TIME_PARTS = ("year", "month", "day", "day_of_year", "hour", "minute", "second")
+_DEGREES = {"C": "degC", "F": "degF"}
+_ROUNDED_DIGITS = re.compile(r"[12][.,]\d{1,5}E\+1[13]")
+"""What a spreadsheet saves of a time such as 202406131200."""
 
 
 class _Match(NamedTuple):
@@ -31,6 +36,15 @@ class _Match(NamedTuple):
     rule: Rule
     template: str
     blanks: dict[str, str]
+
+
+class _Added(NamedTuple):
+    """A column that is not the publisher's, as a plain table would read it."""
+
+    position: int
+    name: str
+    height: float | None
+    is_named_in_full: bool
 
 
 class Naming:
@@ -44,7 +58,7 @@ class Naming:
     def name_all(self, names: Collection[str]) -> None:
         """Define those of `names` that the table has, and leave its other columns no meaning."""
         table = self._table
-        self_described = self._self_described()
+        added = self._added()
         table.forget_spellings()
         chosen = {
             heading.name: position
@@ -61,19 +75,31 @@ class Naming:
                 self._define_time(name, free[0])
             elif name in names:
                 self._define_quantity(name, free)
-        for position, name in self_described.items():
-            if not self._matches.get(name):
-                table.define(position, name)
+        for column in added:
+            table.define(column.position, column.name, height=column.height)
+            if not column.is_named_in_full:
+                warn(f"{table.file}: read {table.texts[column.position]!r} as {column.name}")
 
-    def _self_described(self) -> dict[int, str]:
-        """Columns that someone has added, headed as a plain table's are, such as `cn2 [m^-2/3]`."""
+    def _added(self) -> list[_Added]:
+        """Columns that someone has added for what the dialect does not find, such as `Cn2`.
+
+        Each has its name in full, or its unit in its heading. A bare `P` or `RH` may be rain.
+        """
         taken = {match.position for matches in self._matches.values() for match in matches}
-        return {
-            position: heading.name
-            for position, heading in enumerate(self._table.headings)
-            if heading.name and heading.name not in TIME_NAMES and position not in taken
-            if heading.label.lower().startswith(heading.name) and heading.unit
-        }
+        settled = (*TIME_NAMES, *self._table.options.columns)
+        added = []
+        for position, heading in enumerate(self._table.headings):
+            name = heading.name
+            if not name or name in settled or position in taken or self._matches.get(name):
+                continue
+            in_full = squeeze(heading.label).startswith(squeeze(name))
+            if in_full or (heading.unit and self._has_unit_within(position)):
+                added.append(_Added(position, name, heading.height, in_full))
+        return added
+
+    def _has_unit_within(self, position: int) -> bool:
+        """Whether a column's unit is in its heading, and not in a row of units below."""
+        return str(self._table.headings[position].unit) in self._table.texts[position]
 
     @cached_property
     def _matches(self) -> dict[str, list[_Match]]:
@@ -124,6 +150,13 @@ class Naming:
 
     def _define_time(self, name: str, match: _Match) -> None:
         rule, cells = match.rule, None
+        first = next(filter(None, texts_of(self._table, match.position)), "")
+        if _ROUNDED_DIGITS.fullmatch(first):
+            raise InputError(
+                f"{self._table.file}: a spreadsheet has rounded the times in "
+                f"{self._headings[match.position]!r} to {first}, so they are lost; use the original "
+                "file, or format that column as whole numbers before saving it"
+            )
         if rule.scale != 1 or rule.offset:
             cells = self._table.numbers(match.position) * rule.scale + rule.offset
         self._table.define(match.position, name, cells=cells)
@@ -185,6 +218,8 @@ class Naming:
 
     def _define(self, name: str, match: _Match, values: Values) -> None:
         table, position = self._table, match.position
+        if self._is_converted(match):
+            match = match._replace(rule=replace(match.rule, unit=None))
         cells = values.numbers * match.rule.scale + match.rule.offset
         if values.unreadable.any():
             # The table finds fault with these, and names their lines.
@@ -193,6 +228,19 @@ class Naming:
         if values.suspect.any():
             table.add_problem(values.suspect, f"{name} is marked as suspect", fatal=False)
         table.define(position, name, self._unit(name, match), self._height(match), cells)
+
+    def _is_converted(self, match: _Match) -> bool:
+        """Whether a row of units gives another than the dialect's, which is then the one to trust."""
+        rule, stated = match.rule, self._table.headings[match.position].unit
+        if not stated or not is_unit(stated) or self._has_unit_within(match.position):
+            return False
+        if rule.unit is None or rule.scale != 1 or rule.offset or rule.codes:
+            return False
+        if rule.unit == ASK:
+            return True
+        # A logger's C and F are no charge and no capacitance.
+        unit = parse_unit(_DEGREES.get(stated, stated))
+        return bool(unit.is_equivalent(parse_unit(rule.unit), u.temperature()))
 
     def _unit(self, name: str, match: _Match) -> str | None:
         heading = self._headings[match.position]

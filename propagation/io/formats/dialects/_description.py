@@ -21,6 +21,8 @@ class Condition:
     headings: tuple[Templates, ...] = ()
     """One of each of these is among the headings."""
     without: Templates = ()
+    only: Templates = ()
+    """Every heading is one of these, which tells a file that was cut down from a user's own."""
     text: re.Pattern[str] | None = None
     """This is found in the first lines."""
     column: Templates = ()

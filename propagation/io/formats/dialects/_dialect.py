@@ -40,6 +40,8 @@ class Evidence:
             return False
         if positions(condition.without, self.headings):
             return False
+        if condition.only and not self._has_only(condition.only):
+            return False
         if condition.text and not condition.text.search(self.opening.text):
             return False
         if condition.cells is None:
@@ -48,6 +50,10 @@ class Evidence:
             any(map(condition.cells.search, self.cells(position)))
             for position in positions(condition.column, self.headings)
         )
+
+    def _has_only(self, templates: Sequence[str]) -> bool:
+        headed = [heading for heading in self.headings if heading]
+        return len(positions(templates, headed)) == len(headed)
 
 
 @dataclass(frozen=True, eq=False)
