@@ -52,7 +52,7 @@ def _recognises(source: Source) -> bool:
     if not rows or rows[0][0].upper() != "LOCATION" or len(rows[0]) <= _PLACE_STARTS:
         return False
     # A table of someone's own may have a column headed so, but has no place in that line.
-    numbers = np.count_nonzero(~np.isnan(parse_numbers(rows[0], ".").values))
+    numbers = int(np.count_nonzero(~np.isnan(parse_numbers(rows[0], ".").values)))
     return numbers >= len(_PLACE_LIMITS) or any(row[0].upper() == _LAST_OF_HEADER for row in rows)
 
 

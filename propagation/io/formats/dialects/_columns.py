@@ -25,7 +25,9 @@ _WHOLE_TIMES = ("end_time", "time")
 """A file that has one of these needs none after it, nor any of the `_TIME_PARTS`."""
 _TIME_PARTS = ("year", "month", "day", "day_of_year", "hour", "minute", "second")
 _DEGREES = {"C": "degC", "F": "degF"}
-_ROUNDED_DIGITS = re.compile(r"[12][.,]\d{1,5}E\+1[13]")
+_GAP_FILLED = re.compile(r"TA(_PI)?_F")
+"""A flux tower's temperature, whose F is no unit."""
+_ROUNDED_DIGITS = re.compile(r"[12]([.,]\d{1,5})?E\+1[13]")
 """What a spreadsheet saves of a time such as 202406131200."""
 
 
@@ -93,13 +95,16 @@ class Naming:
             if not name or name in settled or position in taken or self._matches.get(name):
                 continue
             in_full = squeeze(heading.label).startswith(squeeze(name))
-            if in_full or (heading.unit and self._has_unit_within(position)):
+            if in_full or self._has_unit_within(position):
                 added.append(_Added(position, name, heading.height, in_full))
         return added
 
     def _has_unit_within(self, position: int) -> bool:
         """Whether a column's unit is in its heading, and not in a row of units below."""
-        return str(self._table.headings[position].unit) in self._table.texts[position]
+        unit, text = self._table.headings[position].unit, self._table.texts[position]
+        if unit is None or _GAP_FILLED.fullmatch(text):
+            return False
+        return text.endswith(unit) or (unit in text and any(mark in text for mark in "(["))
 
     @cached_property
     def _matches(self) -> dict[str, list[_Match]]:
@@ -230,7 +235,7 @@ class Naming:
         table.define(position, name, self._unit(name, match), self._height(match), cells)
 
     def _is_converted(self, match: _Match) -> bool:
-        """Whether a row of units gives another than the dialect's, which is then the one to trust."""
+        """Whether a row of units gives one of the dialect's kind, which is then the one to trust."""
         rule, stated = match.rule, self._table.headings[match.position].unit
         if not stated or not is_unit(stated) or self._has_unit_within(match.position):
             return False
@@ -240,7 +245,13 @@ class Naming:
             return True
         # A logger's C and F are no charge and no capacitance.
         unit = parse_unit(_DEGREES.get(stated, stated))
-        return bool(unit.is_equivalent(parse_unit(rule.unit), u.temperature()))
+        if unit.is_equivalent(parse_unit(rule.unit), u.temperature()):
+            return True
+        warn(
+            f"{self._table.file}: {self._headings[match.position]!r} is read in {rule.unit}, "
+            f"though the row of units has {stated!r}"
+        )
+        return False
 
     def _unit(self, name: str, match: _Match) -> str | None:
         heading = self._headings[match.position]

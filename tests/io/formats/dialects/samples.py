@@ -160,6 +160,22 @@ SAMPLES = {
         },
         averaging=900,
     ),
+    "eddypro as fluxnet": Sample(
+        "ameriflux",
+        "TIMESTAMP_START,TIMESTAMP_END,FILENAME_HF,H,USTAR,TA_EP,PA_EP,RH_EP,TA_1_1_1,H_SSITC_TEST,"
+        "TAU_SSITC_TEST,BADM_LOCATION_LAT,BADM_LOCATION_LONG,BADM_LOCATION_ELEV,BADM_INST_HEIGHT_SA\n"
+        "202108171000,202108171030,x.ghg,95.5,0.25,22.5,88.5,35.5,21.5,1,0,46.5,9.75,1150,3.5\n",
+        "2021-08-17T10:30:00",
+        {
+            "sensible_heat_flux": 95.5,
+            "friction_velocity": 0.25,
+            "air_temperature": celsius(21.5),
+            "pressure": 88500,
+            "relative_humidity": 0.355,
+        },
+        {"latitude": 46.5, "longitude": 9.75, "elevation": 1150, "wind_height": 3.5},
+        averaging=1800,
+    ),
     "eddypro biomet": Sample(
         "eddypro",
         "date,time,DOY,Ta_1_1_1,Ts_1_1_1,Pa_1_1_1,Rg_1_1_1\n"
@@ -203,6 +219,14 @@ SAMPLES = {
         },
         AIRPORT,
     ),
+    "asos by the minute": Sample(
+        "asos",
+        "station,station_name,lat,lon,valid(UTC),tmpf,pres1,pres2\n"
+        "ABC,A B,40.5,-111.5,2020-10-15 21:56,41,25.755,25.765\n",
+        "2020-10-15T21:56:00+00:00",
+        {"air_temperature": fahrenheit(41), "pressure": 25.755 * INCH_OF_MERCURY},
+        {"latitude": 40.5, "longitude": -111.5, **AIRPORT},
+    ),
     "isd-lite": Sample(
         "isd-lite",
         "2011 03 14 09   125   -31 10132   140    36    15 -9999 -9999\n"
@@ -239,6 +263,14 @@ SAMPLES = {
             "wind_speed": 6 * MILE / 3600,
         },
         LCD_SITE,
+    ),
+    "lcd as at first": Sample(
+        "lcd",
+        "DATE,HOURLYDRYBULBTEMPF,HOURLYDRYBULBTEMPC,HOURLYDewPointTempF,HOURLYWindSpeed\n"
+        "2016-02-13 23:52,41,5.0,14,6\n",
+        "2016-02-13T23:52:00",
+        {"air_temperature": celsius(5), "dew_point": celsius(-10), "wind_speed": 6 * MILE / 3600},
+        AIRPORT,
     ),
     "lcd 2": Sample(
         "lcd",
@@ -314,6 +346,14 @@ SAMPLES = {
         "time,temperature_2m_max (°C),precipitation_sum (mm)\n1650392100,31.5,0.5\n",
         "2022-04-20T00:00:00+00:00",
         {"air_temperature": celsius(12.5), "wind_speed": 4.5 * KNOT},
+        OPEN_METEO_SITE,
+    ),
+    "open-meteo of one model": Sample(
+        "open-meteo",
+        OPEN_METEO + "time,temperature_2m_knmi_seamless (°C),wind_speed_10m_knmi_seamless (km/h)\n"
+        "2022-04-20T11:00,12.5,18\n",
+        "2022-04-20T11:00:00+05:45",
+        {"air_temperature": celsius(12.5), "wind_speed": 5},
         OPEN_METEO_SITE,
     ),
     "open-meteo daily": Sample(
@@ -459,6 +499,23 @@ SAMPLES = {
         "2000 09 17 05 200 07.5 1021.5 99.0 99.00\n",
         "2000-03-17T05:00:00+00:00",
         {"wind_direction": radians(200), "wind_speed": 7.5, "sea_level_pressure": 102150},
+    ),
+    "ndbc with BARO": Sample(
+        "ndbc",
+        "YYYY MM DD hh mm WD WSPD BARO ATMP\n2006 03 17 05 50 200 7.5 1021.5 11.5\n",
+        "2006-03-17T05:50:00+00:00",
+        {
+            "wind_direction": radians(200),
+            "wind_speed": 7.5,
+            "sea_level_pressure": 102150,
+            "air_temperature": celsius(11.5),
+        },
+    ),
+    "ndbc winds": Sample(
+        "ndbc",
+        "YYYY MM DD hh mm DIR SPD GDR GSP GMN\n2003 01 02 03 10 200 5.5 999 99.0 99\n",
+        "2003-01-02T03:10:00+00:00",
+        {"wind_direction": radians(200), "wind_speed": 5.5},
     ),
     "ndbc adrift": Sample(
         "ndbc",

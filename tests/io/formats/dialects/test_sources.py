@@ -155,6 +155,37 @@ def test_eddypro_flags_a_flux_of_its_lowest_quality(saved):
 
 
 @pytest.mark.parametrize(
+    "grades, flagged", [("1,0", False), ("2,0", True), ("0,2", True), ("5,2", False), ("9,1", True)]
+)
+def test_eddypros_fluxnet_output_is_graded_on_either_scale(saved, grades, flagged):
+    text = SAMPLES["eddypro as fluxnet"].text.replace(",1,0,", f",{grades},")
+    assert pr.has_flag(read_weather(saved(text)).flag, "bad-line").tolist() == [flagged]
+
+
+def test_of_fluxnets_zip_the_half_hours_are_read(saved):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for part, name in {"FULLSET_DD": "fluxnet daily", "FULLSET_HH": "fluxnet"}.items():
+            archive.writestr(f"FLX_US-Abc_FLUXNET2015_{part}_2010_1-4.csv", SAMPLES[name].text)
+        archive.writestr("FLX_US-Abc_FLUXNET2015_ERAI_HH_2010_1-4.csv", "TIMESTAMP,TA_ERA\n")
+    check(read_weather(saved(content.getvalue(), "site.zip")), SAMPLES["fluxnet"])
+
+
+def test_a_table_from_open_meteos_library_needs_the_unit_of_its_wind(saved):
+    file = saved(
+        "date,temperature_2m,wind_speed_10m,surface_pressure,cloud_cover,shortwave_radiation\n"
+        "2022-04-20 11:00:00+00:00,20,18,950,1,500\n"
+    )
+    with pytest.raises(pr.InputError, match="wind_speed_10m:UNIT"):
+        read_weather(file)
+    weather = read_weather(file, columns={"wind_speed": "wind_speed_10m:km/h"})
+    expected = {"air_temperature": 293.15, "wind_speed": 5, "pressure": 95000, "cloud_cover": 0.01}
+    for name, value in expected.items():
+        close(weather[name], value, 1e-12)
+    assert weather.averaging == 1 * u.h
+
+
+@pytest.mark.parametrize(
     "text",
     [
         SAMPLES["asos"].text.replace("\nABC,2020-10-15 22", "\nXYZ,2020-10-15 22"),
