@@ -131,6 +131,14 @@ SAMPLES = {
         averaging=86400,
         stamp="start",
     ),
+    "fluxnet weekly": Sample(
+        "fluxnet",
+        "TIMESTAMP_START,TIMESTAMP_END,TA_F,TA_F_QC\n20100101,20100107,5.5,1\n20100108,20100114,6.5,1\n",
+        "2010-01-01T00:00:00",
+        {"air_temperature": celsius(5.5)},
+        averaging=7 * 86400,
+        stamp="start",
+    ),
     "fluxnet monthly": Sample(
         "fluxnet",
         "TIMESTAMP,TA_F,WS_F\n201011,5.5,2.5\n201012,1.5,2.5\n",
@@ -388,6 +396,15 @@ SAMPLES = {
         "2021-11-25T08:00:00+00:00",
         METEOSTAT | {"cloud_cover": 0.75},
         AIRPORT,
+    ),
+    "meteostat daily": Sample(
+        "meteostat",
+        "year,month,day,temp,temp_source,wspd\n2021,11,25,7.5,metar,27.0\n",
+        "2021-11-25T00:00:00+00:00",
+        {"air_temperature": celsius(7.5), "wind_speed": 7.5},
+        AIRPORT,
+        averaging=86400,
+        stamp="start",
     ),
     "nsrdb": Sample(
         "nsrdb",

@@ -347,6 +347,37 @@ def test_only_ndbcs_year_2000_may_have_short_rows(saved):
     assert pr.has_flag(weather.flag, "bad-line").tolist() == [True, False]
 
 
+def surfrad(year, *marks):
+    """A row for each mark of quality on the temperature, which is the 16th of 20 values."""
+    rows = [
+        f"{year} 1 1 1 18 {3 * row} 18.0 60.5{' 10.0 0' * 15} 12.5 {mark} 50.0 0 3.0 0 200.0 0 950.0 0\n"
+        for row, mark in enumerate(marks)
+    ]
+    return " Somewhere\n 40.05 88.37 213 m version 1\n" + "".join(rows)
+
+
+def test_surfrads_periods_and_marks_of_quality(saved):
+    # NOAA, Description of SURFRAD daily data files.
+    for year, minutes in {1998: 3, 2008: 3, 2009: 1}.items():
+        assert read_weather(saved(surfrad(year, 0))).averaging == minutes * u.min
+    weather = read_weather(saved(surfrad(2016, 0, 1, 2)))
+    assert np.isnan(weather["air_temperature"][1])
+    close(weather["air_temperature"][[0, 2]], celsius(12.5), 1e-12)
+    assert pr.has_flag(weather.flag, "bad-line").tolist() == [False, False, True]
+
+
+def test_tmy3s_calm_has_no_direction(saved):
+    text = SAMPLES["tmy3"].text.replace("Wspd (m/s)", "Wdir (degrees)").replace("-9900", "0")
+    direction = read_weather(saved(text + "05/06/1991,14:00,950,610,4,360\n"))["wind_direction"]
+    assert np.isnan(direction[0])
+    close(np.cos(direction[1]), 1, 1e-12)
+
+
+def test_iowas_minutes_have_their_zone_in_a_heading(saved):
+    text = SAMPLES["asos by the minute"].text.replace("(UTC)", "(America/Denver)")
+    assert read_weather(saved(text)).time.text()[0] == "2020-10-15T21:56:00-06:00"
+
+
 EPW_ROW = "2001,7,9,{hour},{minute},flags,21.5,9.5,46,88000,0,0,330,640,0,0,0,0,0,0,180,3.5,4,4\n"
 
 
