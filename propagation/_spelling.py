@@ -55,6 +55,8 @@ _SPELT_AS = {
 _SPELLINGS = {"": ""} | {
     spelling: unit for unit, spellings in _SPELT_AS.items() for spelling in spellings.split()
 }
+_IN_CAPITALS = {"S": "s", "MS": "ms"}
+"""Headings in capitals are common, and siemens are not."""
 _IMPERIAL = ("ft", "mi", "kn", "inch", "deg_F")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻ᐟ⁄−µμ", "0123456789-//-uu", "Â")
 """Â is what is left before ° or ² when UTF-8 has been read as Windows-1252."""
@@ -94,7 +96,7 @@ def _astropy_unit(text: str) -> Any:
     text = re.sub(r"[mM][\s^*({]*(-2/3|1/3)[)}]?", r"m^(\1)", text)
     try:
         with u.add_enabled_units([getattr(u.imperial, name) for name in _IMPERIAL]):
-            unit = u.Unit(_SPELLINGS.get(squeezed, text))
+            unit = u.Unit(_SPELLINGS.get(squeezed, _IN_CAPITALS.get(text, text)))
     except (ValueError, TypeError, ArithmeticError):
         return None
     # To astropy, a comma makes a structure of several units.

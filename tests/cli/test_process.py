@@ -13,6 +13,7 @@ import pytest
 
 import propagation
 from tests.checks import close
+from tests.io.formats.gridded import levels
 from tests.io.tables.test_packing import zipped
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it needs /dev/full and ulimit")
@@ -98,6 +99,13 @@ def test_ecsv_is_utf8_in_an_ascii_locale(shell, saved, tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert "Łódź" in (tmp_path / "b.csv").read_text(encoding="utf-8")
+
+
+def test_a_netcdf_name_that_the_locale_cannot_spell_is_not_called_damaged(shell, tmp_path):
+    levels().to_netcdf(tmp_path / "météo.nc")
+    done = shell("export LC_ALL=C PYTHONUTF8=0 PYTHONCOERCECLOCALE=0; run site m*.nc")
+    assert done.returncode == 2
+    assert "cannot be spelled in this locale" in done.stderr
 
 
 HUNG_UP_IN_WRITING = f"""

@@ -9,8 +9,10 @@ from propagation.io.tables._numbers import is_value
 from propagation.io.tables._splitting import DELIMITERS, is_comment, split_lines
 
 _ROWS_WEIGHED = 20
+_YEAR_AND_CLOCK = re.compile(r"(?<=\d{4}) +(?=\d\d?:)")
+"""The space in `9 Feb 2022 03:10` tears nothing."""
 _TORN = re.compile(r"\d\s*[;\t|]|[;\t|]\s*[-+]?\d|\d,$|^,\d|\d,[-+]?\d|\d\s+[-+]?\d")
-"""A cell that is no value, but has another delimiter beside a digit."""
+"""Another delimiter beside a digit, in a cell that is no value."""
 
 
 def agreeing_delimiters(top: Sequence[str]) -> list[str]:
@@ -19,14 +21,17 @@ def agreeing_delimiters(top: Sequence[str]) -> list[str]:
     The first is the one that leaves the fewest values run together or torn apart.
     """
     numbered = [line for line in top if re.search(r"\d", line) and not is_comment(line)]
-    torn_shares = {}
+    tears_per_row = {}
     for delimiter in DELIMITERS:
         values = list(filter(holds_values, split_lines(numbered[-_ROWS_WEIGHED:], delimiter)))
         if values and _has_agreeing_headings(top, delimiter, values):
             cells = [cell.strip() for row in values for cell in row]
-            torn = sum(not is_value(cell) and bool(_TORN.search(cell)) for cell in cells)
-            torn_shares[delimiter] = torn / len(cells)
-    return sorted(torn_shares, key=torn_shares.__getitem__)
+            tears_per_row[delimiter] = sum(map(_tears_in, cells)) / len(values)
+    return sorted(tears_per_row, key=tears_per_row.__getitem__)
+
+
+def _tears_in(cell: str) -> int:
+    return 0 if is_value(cell) else len(_TORN.findall(_YEAR_AND_CLOCK.sub("T", cell)))
 
 
 def _has_agreeing_headings(top: Sequence[str], delimiter: str, values: list[list[str]]) -> bool:

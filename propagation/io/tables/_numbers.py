@@ -18,14 +18,15 @@ _FAILURE = re.compile(
 )
 """What a spreadsheet, a C library, Fortran or a logger writes where it has no number."""
 
-_TO_ASCII = str.maketrans("−–dD\u00a0\u202f\u2009’", "--ee   '")
-"""Typographers' minus signs, spaces and apostrophe, and Fortran's exponent."""
+_TO_ASCII = str.maketrans("−–dD\u00a0\u202f\u2009’\uff0e\uff0d", "--ee   '.-")
+"""Typographers' minus signs, spaces and apostrophe, Fortran's exponent, and full-width marks."""
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _WITH_MARK = re.compile(r"[-+]?[\d.,' ]*(?P<mark>[.,])\d*(?:[eE][-+]?\d+)?")
 _WITH_UNIT = re.compile(r"[-+−]?[\d.,]++(?:[eEdD][-+]?\d+)?+\s*(?P<unit>.*)")
 _NUMBER_OR_TIME = re.compile(
     r"[-+−]?[\d.,]*\d[.,]?(?:[eEdD][-+]?\d+)?"
-    r"|(?:\d+[-/.]\w+[-/.]\d+|\d{8})(?:[T ]+\d[\d:.,]*(?: ?[-+\w:]+)?)?|\d+:[\d:.,]+(?: ?\w+)?"
+    r"|(?:\d+[-/.]\w+[-/.]\d+|\d{8})(?:[T ]+\d[\d:.]*(?:,\d+)?(?: ?[-+\w:]+)?)?"
+    r"|\d+:[\d:.]+(?:,\d+)?(?: ?\w+)?"
 )
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _TYPED_CODE = re.compile(r"-?9{2,}\.9{1,2}|-?9{3,}\.0{1,2}")

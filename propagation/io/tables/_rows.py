@@ -11,6 +11,7 @@ from propagation._errors import InputError, warn
 from propagation.io.tables._headings import is_unit, read_heading
 from propagation.io.tables._known import TIME_NAMES
 from propagation.io.tables._numbers import is_gap, is_value
+from propagation.io.tables._summaries import drop_summaries
 from propagation.io.tables._words import squeeze
 from propagation.units import Array
 
@@ -72,6 +73,7 @@ def body_under(
         body.last_header[:] = lines[end:start]
         repeats.append((lines[row], order is not None))
     _note_repeats(file, repeats)
+    drop_summaries(file, body.rows, body.lines)
     return body
 
 

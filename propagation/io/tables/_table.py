@@ -229,8 +229,12 @@ class Table:
         return self._cells.first_row[position]
 
     def numbers(self, position: int) -> Array:
-        """A column's numbers as they are written, with NaN for any other cell."""
-        return self._cells.numbers(position, ask=False).values
+        """A column's numbers as they are written, with NaN for any other cell.
+
+        A format's points are decimal. A comma is a spreadsheet's, and is refused if in doubt.
+        """
+        has_comma = any("," in str(cell) for cell in self._cells.sample(position))
+        return self._cells.numbers(position, ask=has_comma).values
 
     # What is in them.
 

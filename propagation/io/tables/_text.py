@@ -26,6 +26,7 @@ from propagation.io.tables._splitting import (
     split_even_columns,
     split_lines,
 )
+from propagation.io.tables._summaries import may_be_summary
 from propagation.io.tables._table import Table
 
 _LINES_SEARCHED = 50 * ROWS_SEARCHED
@@ -148,7 +149,8 @@ def _columns_of_long_table(lines: list[str], header: _Header) -> list[list[str]]
     if len(lines) < _LONG_TABLE or not header.delimiter.strip(" "):
         return None
     # A line with no value in it may hold units, or headings that come again.
-    if not all(_HAS_VALUE.search(line) for line in lines if not line[:1].isdigit()):
+    odd = (line for line in lines if not line[:1].isdigit())
+    if any(may_be_summary(line) or not _HAS_VALUE.search(line) for line in odd):
         return None
     if is_units_row(lines[0].split(header.delimiter)):
         return None

@@ -36,6 +36,7 @@ def column(saved, heading, *cells, name, **options):
         ("wind_km_h", 18, "wind_speed", 5),
         ("Wind (miles/hour)", 10, "wind_speed", 4.4704),
         ("Wind (m/s)", "Calm", "wind_speed", 0),
+        ("Wind (m/s)", "\uff12\uff0e\uff15", "wind_speed", 2.5),
         ("Wind Dir", "WNW", "wind_direction", np.radians(292.5)),
         ("H [W+1m-2]", -12, "sensible_heat_flux", -12),
         ("pressure [Hectopascal(hPa)]", 950, "pressure", 95e3),
@@ -176,6 +177,12 @@ def test_a_mark_of_a_gap_goes_by_the_quantitys_own_range(saved, heading, name, r
 def test_a_jets_wind_is_no_mark(saved):
     profile = pr.io.read_profile(saved("z [km],cn2 [m^-2/3],wind [m/s]\n9,1e-17,91\n11,1e-17,99\n"))
     close(profile.wind, [91, 99], 1e-12)
+
+
+@pytest.mark.parametrize(("unit", "cell"), [("MS", 4), ("S", 0.004)])
+def test_a_unit_of_time_in_capitals(saved, unit, cell):
+    (record,), _ = noted(pr.io.read_site, saved(f"SEEING [ARCSEC],TAU0 [{unit}]\n0.7,{cell}\n"))
+    close(record.columns["tau0"].to_value("s"), [0.004], 1e-12)
 
 
 def test_seeing_has_its_own_range(saved):

@@ -101,3 +101,28 @@ def test_an_empty_last_column_hides_no_shift(saved):
     record, notes = weather(saved(f"{WIND},{AIR},remark\n2,17,\n3,5,18,\n4,19,\n"))
     assert "line 3: too many values" in notes
     assert np.isnan(record.columns["air_temperature"][1])
+
+
+@pytest.mark.parametrize("when", ["9 Feb 2022 03:10:00", "Wed 9 Feb 2022 3:10 AM"])
+def test_the_spaces_in_a_date_are_no_delimiter(saved, when):
+    # Split at spaces, these headings can be as many as the cells.
+    for extra in range(5):
+        headings = ",".join(["time", WIND, AIR, *(f"x{i} [m]" for i in range(extra))])
+        record, _ = weather(saved(f"{headings}\n{when},2.5,17{',1' * extra}\n"), timezone="UTC")
+        close(record.columns["wind_speed"].value, [2.5], 1e-12)
+
+
+@pytest.mark.parametrize("rows", [2, 1200])
+@pytest.mark.parametrize("label", ["Total", "Daily mean", "AVERAGE:", "Mittelwert"])
+def test_a_row_that_sums_up_the_others_is_no_measurement(saved, label, rows):
+    times = np.datetime64("2022-02-09T00:00") + np.arange(rows)
+    text = "time,seeing [arcsec]\n" + "".join(f"{time}Z,0.7\n" for time in times)
+    (record,), notes = noted(pr.io.read_site, saved(f"{text}{label},1.4\n"))
+    close(record.columns["seeing"].value, np.full(rows, 0.7), 1e-12)
+    assert f"line {rows + 2}: {label!r} sums up other rows" in notes
+
+
+def test_such_a_word_among_names_is_a_name(saved):
+    record, notes = weather(saved(f"case,{WIND}\nquiet,2\nmedian,4\nmax,9\n"))
+    close(record.columns["wind_speed"].value, [2, 4, 9], 1e-12)
+    assert "sums up" not in notes

@@ -66,6 +66,10 @@ def reading(label: str, what: str = "file") -> Iterator[None]:
         yield
     except (InputError, MemoryError, Warning):
         raise
+    except UnicodeEncodeError:
+        raise InputError(
+            f"{label}: its name cannot be spelled in this locale; rename it, or set PYTHONUTF8=1"
+        ) from None
     except Exception as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(

@@ -19,6 +19,7 @@ from propagation.studies import Site
 from propagation.studies.records import site_values
 from tests.checks import close
 from tests.io.formats.dialects.samples import LCD_HEADINGS, OPEN_METEO, SAMPLES, celsius
+from tests.io.tables.reading import noted
 
 pytestmark = pytest.mark.filterwarnings("ignore::propagation.InputWarning")
 NUMBER = re.compile(r"-?\d+(\.\d+)?")
@@ -444,3 +445,11 @@ def test_esos_slodar_and_layers(saved):
     order = np.argsort(profile.heights.ravel())
     close(profile.heights.ravel()[order], [0, 600, 16000], 1e-9)
     close(profile.cn2_integral.ravel()[order], [3.1e-13, 4e-14, 1.5e-14], 1e-9)
+
+
+def test_a_spreadsheets_comma_that_may_mark_thousands_is_asked(saved):
+    file = saved("TIMESTAMP_START;TIMESTAMP_END;TA;SW_IN\n202106011200;202106011230;21;1,125\n")
+    with pytest.raises(pr.InputError, match="decimals or thousands"):
+        noted(read_weather, file, timezone="UTC")
+    record, _ = noted(read_weather, file, timezone="UTC", decimal="comma")
+    close(record.columns["irradiance"].value, [1.125], 1e-12)

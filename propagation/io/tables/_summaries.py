@@ -1,0 +1,48 @@
+"""Rows such as `Total` or `Mean`, which a spreadsheet's user adds among the measurements."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from propagation._errors import warn
+from propagation.io.tables._numbers import is_value
+from propagation.io.tables._times import is_date
+
+_WORDS = (
+    "totals?|subtotal|sum|mean|average|avg|median|min|minimum|max|maximum|count|std|stdev|sd|"
+    "summe|gesamt|mittel|mittelwert|totaal|gemiddelde|somme|moyenne|suma|media|promedio"
+)
+_LABEL = rf"(?:[a-z]+ )?(?:{_WORDS})(?: [a-z]+)?[.:]?"
+_WHOLE_CELL = re.compile(_LABEL, re.IGNORECASE)
+_START_OF_LINE = re.compile(rf"\W*{_LABEL}\W", re.IGNORECASE)
+
+
+def may_be_summary(line: str) -> bool:
+    """Whether a line starts as such a row does."""
+    return bool(_START_OF_LINE.match(line))
+
+
+def drop_summaries(file: str, rows: list[list[Any]], lines: list[int]) -> None:
+    """Take out, in place, each row that has such a label where others have a number or a time."""
+    labels = {index: at for index, row in enumerate(rows) if (at := _label_in(row)) is not None}
+    usual = next((row for index, row in enumerate(rows) if index not in labels), [])
+    summaries = [index for index, at in labels.items() if _is_measured(usual[at : at + 1])]
+    if summaries:
+        first, others = summaries[0], len(summaries) - 1
+        label = str(rows[first][labels[first]]).strip()
+        more = f", with {others} more like it" if others else ""
+        warn(f"{file}, line {lines[first]}: {label!r} sums up other rows, and is passed over{more}")
+    for index in reversed(summaries):
+        del rows[index], lines[index]
+
+
+def _label_in(row: Sequence[Any]) -> int | None:
+    """The position of a row's first cell that is not blank, if it is such a label."""
+    for position, cell in enumerate(row):
+        if text := str(cell).strip():
+            return position if text[0].isalpha() and _WHOLE_CELL.fullmatch(text) else None
+    return None
+
+
+def _is_measured(cells: Sequence[Any]) -> bool:
+    return any(is_value(text) or is_date(text) for text in (str(cell).strip() for cell in cells))
