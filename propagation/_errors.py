@@ -8,6 +8,7 @@ import sys
 import warnings
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from types import FrameType
 from typing import Self, TypeAlias
 
@@ -185,6 +186,12 @@ def silenced() -> Iterator[None]:
 def joined(parts: Sequence[Part], separator: str) -> list[Part]:
     """Put a separator such as " and " between the pieces of a message."""
     return [piece for part in parts for piece in (separator, part)][1:]
+
+
+def first_few(items: Collection[object], most: int) -> str:
+    """At `most` so many items, for a message, and how many more there are."""
+    shown, unlisted = ", ".join(map(str, islice(items, most))), len(items) - most
+    return f"{shown} and {unlisted:,} more" if unlisted > 0 else shown
 
 
 def choose(argument: Part, value: object, choices: Collection[str]) -> str:

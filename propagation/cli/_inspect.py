@@ -94,7 +94,7 @@ def _print_summary(seen: "Inspection") -> None:
     print_values({name: text for name, text in facts.items() if text})
     if seen.columns:
         print()
-        _print_aligned(
+        _print_filled_columns(
             [("column", "meaning", "unit", "first", "read as", "gaps"), *map(_cells, seen.columns)]
         )
 
@@ -129,13 +129,12 @@ def _cells(column: "InspectedColumn") -> tuple[str, ...]:
     return column.heading, meaning, unit, column.first, value, f"{column.gaps or ''}"
 
 
-def _print_aligned(rows: list[tuple[str, ...]]) -> None:
+def _print_filled_columns(rows: list[tuple[str, ...]]) -> None:
+    from propagation.cli._report import print_aligned
+
     lines = [[_shortened(cell) for cell in row] for row in rows]
     columns = [column for column in zip(*lines, strict=True) if any(column[1:])]
-    widths = [max(map(len, column)) for column in columns]
-    for line in zip(*columns, strict=True):
-        cells = (cell.ljust(width) for cell, width in zip(line, widths, strict=True))
-        print(f"  {'  '.join(cells)}".rstrip())
+    print_aligned(list(zip(*columns, strict=True)))
 
 
 def _shortened(text: str) -> str:

@@ -155,7 +155,11 @@ def print_columns(table: "QTable", transposed: bool = False) -> None:
             f"{v:.4g}" if isinstance(v, float) else str(v) for v in np.asarray(column).tolist()
         )
         lines.append([f"{name} [{unit}]" if unit else name, *cells])
-    rows = lines if transposed else list(map(list, zip(*lines, strict=True)))
+    print_aligned(lines if transposed else list(zip(*lines, strict=True)))
+
+
+def print_aligned(rows: Sequence[Sequence[str]]) -> None:
+    """Rows of text, with each column as wide as its widest cell."""
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
     for row in rows:
         print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())

@@ -21,15 +21,12 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_station": ["StationTable", "WEATHER_NAMES", "logging_interval", "zone_of"],
         "_toml": ["Section", "toml_file"],
         "netcdf": [
-            "GridDescription",
-            "GridVariable",
             "describe_grid",
             "is_netcdf",
             "is_zarr",
             "open_weather",
             "read_grid",
             "require",
-            "weather_table",
         ],
     },
 )

@@ -33,12 +33,9 @@ from ._station import logging_interval as logging_interval
 from ._station import zone_of as zone_of
 from ._toml import Section as Section
 from ._toml import toml_file as toml_file
-from .netcdf import GridDescription as GridDescription
-from .netcdf import GridVariable as GridVariable
 from .netcdf import describe_grid as describe_grid
 from .netcdf import is_netcdf as is_netcdf
 from .netcdf import is_zarr as is_zarr
 from .netcdf import open_weather as open_weather
 from .netcdf import read_grid as read_grid
 from .netcdf import require as require
-from .netcdf import weather_table as weather_table

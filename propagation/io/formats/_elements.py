@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from propagation._errors import Argument, InputError
+from propagation._errors import Argument, InputError, first_few
 from propagation.io.tables import File, Source
 from propagation.optics.orbits import catalogue_number, element_lines
 
@@ -132,6 +132,4 @@ def _chosen(entries: list[_Entry], name: str | int | None, file: str) -> _Entry:
 
 
 def _listed(entries: list[_Entry]) -> str:
-    labels = list(dict.fromkeys(entry.label for entry in entries))
-    more = len(labels) - _MOST_LISTED
-    return ", ".join(labels[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+    return first_few(dict.fromkeys(entry.label for entry in entries), _MOST_LISTED)

@@ -115,7 +115,7 @@ BUILT_IN = {
         name: f"propagation.io.formats.dialects._shipped:{name.replace('-', '_')}"
         for name in DIALECTS
     },
-    "netcdf": "propagation.io.formats.netcdf._weather:NETCDF",
+    "netcdf": "propagation.io.formats.netcdf._recognition:NETCDF",
     "saved-profile": "propagation.io.formats._profile_formats:SAVED_PROFILE",
     "ini": "propagation.io.formats._profile_formats:INI",
     "maunakea-profiles": "propagation.io.formats._masspro:MAUNAKEA_PROFILES",

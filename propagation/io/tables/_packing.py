@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import IO, NamedTuple, TypeAlias
 
-from propagation._errors import InputError
+from propagation._errors import InputError, first_few
 from propagation.io.tables._limits import MOST_BYTES, too_large
 
 File: TypeAlias = str | os.PathLike[str]
@@ -203,9 +203,7 @@ def files_of(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
 
 def listed(members: list[str]) -> str:
     """The names of a zip's members, for a message."""
-    shown = ", ".join(members[:_MEMBERS_LISTED])
-    unlisted = len(members) - _MEMBERS_LISTED
-    return f"{shown} and {unlisted:,} more" if unlisted > 0 else shown
+    return first_few(members, _MEMBERS_LISTED)
 
 
 def _member(name: str, archive: zipfile.ZipFile, member: str, stack: ExitStack) -> Stream:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from propagation._errors import Argument, InputError, Part, warn
+from propagation._errors import Argument, InputError, Part, first_few, warn
 from propagation._flags import BAD_LINE, Flag, add_flag, no_flags
 from propagation.units import Array
 
@@ -81,6 +81,4 @@ class Problems:
 def listed_lines(lines: Array) -> str:
     if len(lines) == 1:
         return f"line {lines[0]}"
-    listed = ", ".join(map(str, lines[:_LINES_LISTED]))
-    unlisted = len(lines) - _LINES_LISTED
-    return f"lines {listed} and {unlisted:,} more" if unlisted > 0 else f"lines {listed}"
+    return f"lines {first_few(lines, _LINES_LISTED)}"

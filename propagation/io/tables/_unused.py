@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from propagation._errors import Argument, Part, warn
+from propagation._errors import Argument, Part, first_few, warn
 from propagation.io.tables._cells import Cells
 from propagation.io.tables._choosing import ColumnChoice
 from propagation.io.tables._time_columns import TimeColumns
@@ -46,5 +46,4 @@ def note_unused(file: str, texts: Sequence[str], positions: Sequence[int]) -> No
 
 def _listed(texts: Sequence[str], positions: Sequence[int]) -> str:
     called = [texts[index][:_LONGEST_NAME] or f"column {index + 1}" for index in positions]
-    listed, unlisted = ", ".join(map(repr, called[:_MOST_LISTED])), len(called) - _MOST_LISTED
-    return f"{listed} and {unlisted} more" if unlisted > 0 else listed
+    return first_few(list(map(repr, called)), _MOST_LISTED)

@@ -24,7 +24,6 @@ from propagation.units import kinds
 _WHOLE_TIMES = ("end_time", "time")
 """A file that has one of these needs none after it, nor any of the `_TIME_PARTS`."""
 _TIME_PARTS = ("year", "month", "day", "day_of_year", "hour", "minute", "second")
-_DEGREES = {"C": "degC", "F": "degF"}
 _GAP_FILLED = re.compile(r"TA(_PI)?_F")
 """A flux tower's temperature, whose F is no unit."""
 _ROUNDED_DIGITS = re.compile(r"[12]([.,]\d{1,5})?E\+1[13]")
@@ -155,7 +154,8 @@ class Naming:
 
     def _define_time(self, name: str, match: _Match) -> None:
         rule, cells = match.rule, None
-        first = next(filter(None, texts_of(self._table, match.position)), "")
+        texts = (str(cell).strip() for cell in self._table.cells(match.position))
+        first = next(filter(None, texts), "")
         if _ROUNDED_DIGITS.fullmatch(first):
             raise InputError(
                 f"{self._table.file}: a spreadsheet has rounded the times in "
@@ -243,9 +243,7 @@ class Naming:
             return False
         if rule.unit == ASK:
             return True
-        # A logger's C and F are no charge and no capacitance.
-        unit = parse_unit(_DEGREES.get(stated, stated))
-        if unit.is_equivalent(parse_unit(rule.unit), u.temperature()):
+        if parse_unit(stated).is_equivalent(parse_unit(rule.unit), u.temperature()):
             return True
         warn(
             f"{self._table.file}: {self._headings[match.position]!r} is read in {rule.unit}, "

@@ -5,10 +5,11 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "_description": ["GridDescription", "GridVariable", "describe_grid"],
+        "_description": ["describe_grid"],
         "_files": ["is_netcdf", "is_zarr"],
         "_grid": ["read_grid"],
         "_opening": ["require"],
-        "_weather": ["NETCDF", "open_weather", "weather_table"],
+        "_recognition": ["open_weather"],
+        "_weather": ["weather_table"],
     },
 )

@@ -1,10 +1,7 @@
-from ._description import GridDescription as GridDescription
-from ._description import GridVariable as GridVariable
 from ._description import describe_grid as describe_grid
 from ._files import is_netcdf as is_netcdf
 from ._files import is_zarr as is_zarr
 from ._grid import read_grid as read_grid
 from ._opening import require as require
-from ._weather import NETCDF as NETCDF
-from ._weather import open_weather as open_weather
+from ._recognition import open_weather as open_weather
 from ._weather import weather_table as weather_table

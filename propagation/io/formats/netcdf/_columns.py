@@ -165,8 +165,8 @@ def _with_mean_fluxes(
     has_rates = any(each.name in FLUXES and is_hourly_mean_rate(each.heading) for each in columns)
     if record.is_model and not period.seconds and (has_rates or accumulated != totals):
         period = Period(HOUR)
-    unread = {each.heading: replace(each, name=None) for each in totals}
-    return [(unread | decoded).get(each.heading, each) for each in columns], period
+    changed = {each.heading: replace(each, name=None) for each in totals} | decoded
+    return [changed.get(each.heading, each) for each in columns], period
 
 
 def _is_total(column: Column) -> bool:

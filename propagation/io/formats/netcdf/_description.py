@@ -10,7 +10,7 @@ from propagation._errors import InputError, silenced
 from propagation._times import Times
 from propagation.io.formats.netcdf._axes import level_axis, place_names, with_coordinates
 from propagation.io.formats.netcdf._meanings import is_from_model, meaning_of
-from propagation.io.formats.netcdf._names import COLUMN_NAMES, Choice, choices_from
+from propagation.io.formats.netcdf._names import COLUMN_NAMES, Choice, choices_from, chosen_time
 from propagation.io.formats.netcdf._opening import label_of, open_parts, reading
 from propagation.io.formats.netcdf._times import with_valid_time
 from propagation.io.formats.netcdf._variables import find_variables, pressures, stated_unit
@@ -100,8 +100,7 @@ def _of_place(dataset: "xarray.Dataset") -> dict[str, str]:
 def _time_of(
     arrays: "xarray.DataArray | xarray.Dataset", choices: Mapping[str, Choice]
 ) -> "xarray.DataArray | None":
-    chosen = choices["time"].variable if "time" in choices else None
-    return time_coordinate(with_valid_time(arrays, chosen))
+    return time_coordinate(with_valid_time(arrays, chosen_time(choices)))
 
 
 def _of_time(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from propagation._errors import Argument, InputError, choose
+from propagation._errors import Argument, InputError, choose, first_few
 from propagation.studies.aloft import LEVEL
 
 if TYPE_CHECKING:
@@ -88,6 +88,11 @@ def choices_from(
     return choices
 
 
+def chosen_time(choices: Mapping[str, Choice]) -> str | None:
+    """The coordinate that the user named as the time, if any."""
+    return choices["time"].variable if "time" in choices else None
+
+
 def choice_among(text: str, variables: Collection[str]) -> Choice | None:
     """What "VARIABLE" or "VARIABLE:unit" names: exactly, or else apart from its case."""
     before_colon, _, after_colon = text.rpartition(":")
@@ -105,9 +110,7 @@ def remedy_for(name: str, text: str = "VARIABLE[:unit]") -> Argument:
 
 def listed(names: Collection[str]) -> str:
     """Variables' names, for a message."""
-    shown = ", ".join(list(names)[:_MOST_NAMES_LISTED])
-    unlisted = len(names) - _MOST_NAMES_LISTED
-    return f"{shown} and {unlisted:,} more" if unlisted > 0 else shown or "no variables"
+    return first_few(names, _MOST_NAMES_LISTED) or "no variables"
 
 
 def rank_of(variable: "xarray.DataArray", name: str) -> int | None:

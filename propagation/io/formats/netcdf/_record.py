@@ -12,7 +12,7 @@ from propagation._errors import Argument, InputError, warn
 from propagation.constants import DAY
 from propagation.io.formats.netcdf._axes import level_axis, place_names, with_coordinates
 from propagation.io.formats.netcdf._meanings import is_from_model, meaning_of
-from propagation.io.formats.netcdf._names import Choice, choices_from, listed
+from propagation.io.formats.netcdf._names import Choice, choices_from, chosen_time, listed
 from propagation.io.formats.netcdf._opening import Arrays, label_of, open_parts, reading
 from propagation.io.formats.netcdf._point import Place, Series, at_place, joined, load_series
 from propagation.io.formats.netcdf._site import elevation_in, one_place
@@ -64,7 +64,7 @@ def read_record(given: Arrays, wanted: Place | None, columns: Mapping[str, str])
         own = {name: text for name, text in columns.items() if name in NO_COLUMNS}
         choices = choices_from(own, [part.dataset for part in parts], label)
         is_model = any(is_from_model(part.dataset) for part in parts)
-        time_name = choices["time"].variable if "time" in choices else None
+        time_name = chosen_time(choices)
         datasets, series, places, elevations = [], [], [], []
         for name, dataset in parts:
             with reading(name):

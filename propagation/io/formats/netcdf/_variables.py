@@ -12,7 +12,7 @@ from propagation._errors import Argument, InputError, warn
 from propagation._spelling import parse_unit
 from propagation.constants import STANDARD_GRAVITY
 from propagation.io.formats.netcdf._axes import level_axis, one_version
-from propagation.io.formats.netcdf._names import Choice, rank_of, remedy_for
+from propagation.io.formats.netcdf._names import Choice, chosen_time, rank_of, remedy_for
 from propagation.io.formats.netcdf._opening import reading
 from propagation.io.formats.netcdf._times import with_valid_time
 from propagation.studies.aloft import ALOFT, AT_GROUND, LEVEL
@@ -88,7 +88,7 @@ def standardised(
     if not variable.size:
         raise InputError(f"{label}: {variable.name} holds no values")
     level = level_axis(variable, choices)
-    variable = with_valid_time(variable, choices["time"].variable if "time" in choices else None)
+    variable = with_valid_time(variable, chosen_time(choices))
     # A coordinate that only labels the levels, such as `altitude`, may have one of our names.
     clashing = [each for each in variable.coords if each in (*ALOFT, *AT_GROUND, LEVEL)]
     variable = variable.drop_vars(set(clashing) - set(variable.dims))

@@ -1,19 +1,13 @@
 """The weather at one place in netCDF, GRIB or Zarr, as a table under the file's own names."""
 
-import os
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from propagation._errors import Argument, warn
 from propagation.constants import DAY
-from propagation.io.formats._format import BUILT_IN, FORMATS, Format
-from propagation.io.formats._recognition import open_content
 from propagation.io.formats._station import WEATHER_NAMES, StationTable
 from propagation.io.formats.netcdf._columns import Column, columns_of
-from propagation.io.formats.netcdf._files import is_netcdf, source_is_netcdf
-from propagation.io.formats.netcdf._meanings import is_from_model
 from propagation.io.formats.netcdf._opening import Arrays, label_of
 from propagation.io.formats.netcdf._record import NO_COLUMNS, PointRecord, read_record
 from propagation.io.formats.netcdf._site import (
@@ -23,45 +17,12 @@ from propagation.io.formats.netcdf._site import (
     wanted_place,
 )
 from propagation.io.formats.netcdf._times import is_monthly
-from propagation.io.tables import MOST_BYTES, Source, Table, TableOptions, is_file, options_for
+from propagation.io.tables import Table, TableOptions, options_for
 from propagation.studies import Site
 from propagation.studies.records import ENERGY_VARIABLES, VARIABLES
 from propagation.units import Array
 
-if TYPE_CHECKING:
-    from propagation.studies import Weather
-
 _TAKEN_AS_MEASURED = (*ENERGY_VARIABLES, "friction_velocity")
-
-
-def open_weather(file: Any, site: Site, options: TableOptions) -> "Table | Weather":
-    """As `open_content`; but of netCDF, GRIB or Zarr, only the place of `site` is loaded."""
-    if not is_file(file):
-        is_ours = hasattr(file, "data_vars") and not options.columns and is_from_model(file)
-    elif is_netcdf(file):
-        may_be_added = (
-            _added_formats() and os.path.isfile(file) and os.path.getsize(file) <= MOST_BYTES
-        )
-        is_ours = not (may_be_added and _added_format_claims(Source.open(file)))
-    else:
-        file = Source.open(file)  # it may be a pipe, which can be read only once
-        is_ours = source_is_netcdf(file) and not _added_format_claims(file)
-    if is_ours:
-        return weather_table(file, site, options)
-    return open_content(file, "weather", WEATHER_NAMES, options)
-
-
-def _added_formats() -> list[Format]:
-    """Those of the user's own that are asked about such a file, before any built-in one."""
-    added = (FORMATS[name] for name in FORMATS if name not in BUILT_IN)
-    return [each for each in added if each.holds == "weather" and each.binary]
-
-
-def _added_format_claims(source: Source) -> bool:
-    try:
-        return any(each.recognises(source) for each in _added_formats())
-    except Exception:  # `open_content` will meet the same failure, and name the format
-        return True
 
 
 def weather_table(given: Arrays, site: Site, options: TableOptions) -> StationTable:
@@ -158,12 +119,3 @@ def _note_modelled(record: PointRecord, table: StationTable) -> None:
             f"{record.label}: these are modelled, even where a result calls them measured: "
             f"{', '.join(from_file)}"
         )
-
-
-NETCDF = Format(
-    holds="weather",
-    description="netCDF, GRIB or Zarr: ERA5's single levels at a place, or a station such as ARM's",
-    recognises=source_is_netcdf,
-    read=lambda source, options: weather_table(source, Site(), options),
-    binary=True,
-)
